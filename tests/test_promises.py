@@ -1,14 +1,17 @@
 """Programs and files that worked with a release still work. See released/README.md."""
 
 import json
+import pickle
 import shutil
 import subprocess
 import sys
 import tomllib
 from fractions import Fraction as F
+from itertools import product
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 import serial
 from oracles import ICARUS, random_rows
@@ -108,9 +111,11 @@ def test_flags(path):
     assert lost(kept(path), surface.flags()) == []
 
 
-@pytest.mark.needs("icarus", "yosys", "nextpnr-ice40")
+@pytest.mark.needs("icarus", "yosys", "nextpnr-ice40", "sta", surface.OSU)
 @pytest.mark.parametrize("command", KEYS)
 def test_json_keys(cli, command):
+    for name, stack in surface.STACKS.items():
+        np.save(name, stack)
     run = cli(command, "--json", stdin=surface.COMMANDS[command])
     now = dict.fromkeys(KEYS[command], surface.keys(run.json))
     assert (run.status, lost(KEYS[command], now)) == (0, [])
@@ -139,13 +144,19 @@ def test_configs_open_whole(path):
 @each("manifest*.json")
 def test_manifests_give_the_same_design(path, cli):
     assert cli("generate -o again --config", path).status == 0
-    then = {k: v for k, v in kept(path).items() if k in ("unit", "name", "bus", "parameters")}
+    then = {k: v for k, v in kept(path).items() if k not in ("version", "generator", "sha256")}
     assert lost(then, kept(Path("again/core.json"))) == []
 
 
 @each("result.*")
 def test_results_open_whole(path):
     assert congrua.read_matrix(path).tolist() == [[F(3, 5), F(-1, 5)], [F(-1, 5), F(2, 5)]]
+
+
+@each("solution.pickle")
+def test_pickled_results_open_whole(path):
+    solution = pickle.loads(path.read_bytes())
+    assert (solution.status, solution.x) == ("unique", [[F(7, 23)], [F(17, 23)], [F(-2, 23)]])
 
 
 @each("loaded.json")
@@ -198,7 +209,7 @@ def test_datagrams_get_the_same_answers(path):
 @pytest.mark.slow
 @pytest.mark.needs("verilator")
 @pytest.mark.parametrize(
-    ("release", "udp"), [("84c77e7", False), ("b2b20e7", False), ("b2b20e7", True)]
+    ("release", "udp"), [("84c77e7", False), *product(["b2b20e7", "921c30b"], [False, True])]
 )
 def test_the_links_between_a_release_and_this(release, udp, tmp_path):
     """Each one's host against the other's core. The release comes from git."""

@@ -18,6 +18,8 @@ from congrua.sim.network import SimulatedNetwork
 
 SYSTEM = "5 2 0 3\n1 3 6 2\n2 1 4 1\n"
 SQUARE = "2 1\n1 3\n"
+STACKS = {"stack.npy": [[[2, 1, 3], [1, 3, 4]]] * 2, "squares.npy": [[[2, 1], [1, 3]]] * 2}
+OSU = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"  # Debian's qflow-tech-osu018
 SMALL = "--width 4 --lanes 1 --size 2"
 COMMANDS = {
     "solve - --engine model --digits 3": SYSTEM,
@@ -53,6 +55,13 @@ COMMANDS = {
     "explore binary --degree 2 --rows 2 --columns 4 --lanes 4 --pivots 1,2": "",
     "explore online --width 16 --bits 4": "",
     "explore mac --lanes 2 --order 4": "",
+    "explore mulmod --modulus 13": "",
+    "explore systolic --rows 2 --modulus 7": "",
+    "generate mulmod --modulus 13 --no-init -o plain": "",
+    "synth mulmod --modulus 13 --device xc7": "",
+    f"synth mulmod --modulus 13 --liberty {OSU}": "",
+    "solve stack.npy --engine model": "",
+    "det squares.npy --engine model --modulus 7": "",
 }
 
 
