@@ -8,6 +8,7 @@ leftmost column that has one.
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +83,28 @@ class Elimination:
         return exchanges and all(a < b for a, b in pairwise([*self.columns, columns]))
 
 
+def _reciprocal(pivot: int, modulus: int) -> int:
+    """1 / pivot. If a composite modulus allows none, the number that the array goes on with.
+
+    That is the cofactor of their greatest common divisor in the binary Euclidean algorithm.
+    """
+    if gcd(pivot, modulus) == 1:
+        return pow(pivot, -1, modulus)
+    a, b, u, v = abs(pivot), modulus, (-1 if pivot < 0 else 1), 0
+    while a:
+        if a % 2 and a < b:
+            a, b, u, v = b, a, v, u
+        if a % 2:
+            a, u = a - b, u - v
+        a, u = a // 2, u * pow(2, -1, modulus) % modulus
+    return v
+
+
+def has_inverses(found: Elimination, factors: np.ndarray, modulus: int) -> bool:
+    """Whether every pivot has one, as it must modulo a prime. If not, the rest is of no use."""
+    return all(gcd(int(x), modulus) == 1 for x in factors[range(found.rank), found.columns])
+
+
 def factor(matrix: np.ndarray, prime: int) -> tuple[Elimination, np.ndarray]:
     """Forward elimination: the pivots, and the rows as the array's memory holds them."""
     work = with_room(residues(matrix, prime), 2 * prime.bit_length())
@@ -100,7 +123,7 @@ def factor(matrix: np.ndarray, prime: int) -> tuple[Elimination, np.ndarray]:
         det = balanced(det * pivot, prime)
         pivots.append(Pivot(column, source))
         below = row + 1 + np.flatnonzero(work[row + 1 :, column])
-        multipliers = balanced(work[below, column] * pow(pivot, -1, prime), prime)
+        multipliers = balanced(work[below, column] * _reciprocal(pivot, prime), prime)
         update = np.outer(multipliers, work[row, column + 1 :])
         work[below, column + 1 :] = balanced(work[below, column + 1 :] - update, prime)
     return Elimination(tuple(pivots), det if len(pivots) == len(work) else 0), work
@@ -110,7 +133,7 @@ def back_substitute(found: Elimination, factors: np.ndarray, prime: int) -> np.n
     """The memory after back substitution. Columns without a pivot hold the reduced form."""
     work, free, columns = factors.copy(), found.first_free, found.columns
     for row in reversed(range(found.rank)):
-        inverse = pow(int(work[row, columns[row]]), -1, prime)
+        inverse = _reciprocal(int(work[row, columns[row]]), prime)
         later = product(work[row : row + 1, columns[row + 1 :]], work[row + 1 : found.rank, free:])
         work[row, free:] = balanced((work[row, free:] - residues(later[0], prime)) * inverse, prime)
     return work

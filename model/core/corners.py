@@ -8,6 +8,7 @@ from ..interface.packets import Packet, Reply
 from ..interface.protocol import Status
 from ..interface.stimulus import PORT_CORNERS
 from .model import CoreModel
+from .stimulus import COMPOSITE
 
 # These are keys in the JSON of `regress`, so their wording is fixed.
 _SWAP, _SKIP, _DISAGREE = "a pivot swap", "a column without a pivot", "channels that disagree"
@@ -20,6 +21,7 @@ def corners(config: ArrayConfig) -> list[str]:
     names = [*PORT_CORNERS, *(command.name for command in protocol.commands(config)), _SKIP, _PARTS]
     names += [f"status {status.name}" for status in Status if Status.OK < status < Status.WIDE]
     names += [f"status {Status.WIDE.name}"] * (config.width < config.word_bits)
+    names += [f"status {Status.NOT_PRIME.name}"] * (config.width >= COMPOSITE.bit_length())
     names += [_SWAP, _FULL] * (config.size > 1) + [_DISAGREE] * (config.channels > 1)
     if config.lifts:
         names += [_RESUMED, _STOPPED, f"status {Status.UNFINISHED.name}"]

@@ -8,6 +8,7 @@ from ..algorithms.elimination import (
     Elimination,
     back_substitute,
     factor,
+    has_inverses,
     lessened_inverse,
     with_unit_columns,
 )
@@ -79,6 +80,8 @@ class CoreModel(ProtocolModel):
             found, work = factor(matrix, prime)
             if mode is Mode.INVERTING and found.rank < rows:
                 found = Elimination(found.pivots[: found.first_free], 0)
+            if not has_inverses(found, work, prime):
+                payload.status = Status.NOT_PRIME
             if mode is not Mode.IN_PLACE:
                 memory[:rows, columns : edge + kept] = found.exchanged(
                     memory[:rows, columns : edge + kept]

@@ -14,6 +14,8 @@ from ..interface import protocol
 from ..interface.stimulus import Script
 from ..interface.words import to_words
 
+COMPOSITE = 9  # the least modulus that is odd and no prime
+
 
 class ArrayStimulus:
     def __init__(self, config: ArrayConfig, random: Random, largest_order: int) -> None:
@@ -37,6 +39,8 @@ class ArrayStimulus:
             yield self._kept(self._matrix(order, min(order + 1, columns)), self._large)
             yield self._kept(self._matrix(*shape, zeros=0.5), [3, 5, *self._large])
         yield self._faults()
+        if self._config.width >= COMPOSITE.bit_length():
+            yield self._composite(min(order, 2))
 
     def _matrix(self, rows: int, columns: int, bits: int = 0, zeros: float = 0) -> np.ndarray:
         half, random = 1 << (bits or self._config.width) - 1, self._random
@@ -101,6 +105,16 @@ class ArrayStimulus:
         matrix[0, 0] = 3
         script = self._elimination(matrix, self._large[:3])
         return [protocol.MODULUS.header(channel=0, modulus=3), *script[1:]]
+
+    def _composite(self, order: int) -> Script:
+        """The first pivot has no inverse in the last channel alone, and then has one again."""
+        load = self._load(np.array([[3, 1], [1, 4]])[:order, :order])
+        eliminate = protocol.ELIMINATE.header(rows=order, columns=order, reduce=True)
+        *others, last = range(self._config.channels)
+        script = [protocol.MODULUS.header(channel=k, modulus=7) for k in others]
+        for modulus in COMPOSITE, 7:
+            script += [protocol.MODULUS.header(channel=last, modulus=modulus), load, eliminate]
+        return script
 
     def _extremes(self, rows: int, columns: int) -> Script:
         """Factors whose entries are all (p - 1) / 2, which fill the accumulators fastest."""
