@@ -1,14 +1,16 @@
 """Seeded operations for the rational unit."""
 
 from collections.abc import Iterator
-from math import isqrt
+from math import gcd, isqrt
 from random import Random
 
 from ..interface.stimulus import Script
 from .config import RationalConfig, RationalOp
 from .continued import Pair, accumulate
+from .systems import largest_term
 
 _SPECIAL = (0, 1), (1, 0), (-1, 0), (0, 0)
+_FACTORS_BELOW = 32
 
 
 class RationalStimulus:
@@ -43,6 +45,31 @@ class RationalStimulus:
             for op in (0, *RationalOp, 10, 63)
             for x in (*_SPECIAL, (3, 2))
         ]
+        yield [[self._giving(*x)] for pair in self._boundary() for x in (pair, pair[::-1])]
+
+    def _boundary(self) -> Iterator[Pair]:
+        """For some denominators, the last numerator that the format holds, and the next.
+
+        They are 1; the first and last of each length, at which floating slash's boundary steps;
+        and factors of the largest integer or the next, which put p q on a hyperbolic limit or just
+        over it.
+        """
+        system = self._config.system
+        largest = largest_term(system)
+        lengths = range(2, (system.bits + 1) // 2 + 2)
+        ends = [q for k in lengths for q in (1 << k - 1, (1 << k - 1) + 1, (1 << k) - 1)]
+        factors = [q for q in range(2, _FACTORS_BELOW) if largest % q in (0, q - 1)]
+        yield from ((largest, 1), (largest + 1, 1))
+        for denominators in ends, factors:
+            chosen = self._random.sample(denominators, min(len(denominators), self._count // 2))
+            for q in chosen:
+                if p := largest_term(system, q):
+                    yield from ((x, q) for x in (p, p + 1) if gcd(x, q) == 1)
+
+    def _giving(self, p: int, q: int) -> int:
+        """A product that is exactly p/q. A term may be 2^width, which no operand can hold."""
+        r, s = (2 if term > self._largest else 1 for term in (p, q))
+        return self._config.word(RationalOp.MULTIPLY, (p // r, q // s), (r, s))
 
     def word(self, op: int) -> int:
         random, width = self._random, self._config.width

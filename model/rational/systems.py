@@ -101,6 +101,15 @@ class NumberSystem:
         yield member
 
 
+def largest_term(system: NumberSystem, other: int = 1) -> int:
+    """The largest numerator that `system` holds over `other`. Its tests treat both terms alike."""
+    term = 0
+    for bit in reversed(range(system.bits)):
+        if system.holds(term | 1 << bit, other):
+            term |= 1 << bit
+    return term
+
+
 class FixedSlash(NumberSystem):
     """p and q each have at most `limit` bits."""
 
