@@ -26,6 +26,7 @@ from .checker import describe_mismatch
 
 _PERIOD_NS = 10
 _LONGEST_PAUSE = 150
+_LONGEST_IDLE = 7
 _DROWSY = 4  # cycles with nothing at the ports, after which the watcher waits for a change
 
 
@@ -50,8 +51,9 @@ class Bench:
     """Sends seeded packets to the design `dut`, and asserts that it answers as the model does.
 
     The design has the unit of `config` between the AXI4-Stream ports whose names start with
-    `inputs` and `outputs`, a `clock`, which the bench drives, and an active-high `reset`. Await
-    `start` once, and then any of the four tests. `hits` holds the corner cases that were reached.
+    `inputs` and `outputs`, a `clock`, which the bench drives, and a `reset`, which is active high
+    unless `reset_active_level` is False. Await `start` once, and then any of the four tests.
+    `hits` holds the corner cases that were reached.
     """
 
     def __init__(
@@ -62,18 +64,21 @@ class Bench:
         seed: int | str = 1,
         clock: str = "clk",
         reset: str = "rst",
+        reset_active_level: bool = True,
         inputs: str = "s_axis",
         outputs: str = "m_axis",
     ) -> None:
         self._config = as_config(config)
         self._record = find_unit(self._config.unit)
-        self._random = Random(seed)
+        self._random, self._idling = Random(seed), Random(f"{seed} idle")
         self._model = self._record.model(self._config)
         self._clock, self._reset = getattr(dut, clock), getattr(dut, reset)
+        self._active = bool(reset_active_level)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
         self._in, self._out = (AxiStreamBus.from_prefix(dut, name) for name in (inputs, outputs))
-        self._source = AxiStreamSource(self._in, self._clock, self._reset, byte_lanes=1)
-        self._sink = AxiStreamSink(self._out, self._clock, self._reset, byte_lanes=1)
+        timing = self._clock, self._reset, self._active
+        self._source = AxiStreamSource(self._in, *timing, byte_lanes=1)
+        self._sink = AxiStreamSink(self._out, *timing, byte_lanes=1)
         self._first_in: list[int] = []
         self._last_out: list[int] = []
         self.hits: set[str] = set()
@@ -94,9 +99,11 @@ class Bench:
         """One packet at a time. Turn `timed` off if the design adds registers or queues."""
         for packet in self._round():
             await self.exchange(packet, timed=timed)
+            await self._idle()
 
     async def back_to_back(self) -> None:
         """Each packet follows the last with no gap, new moduli included."""
+        await self._idle()
         for packet, expected in [(packet, self._send(packet)) for packet in self._round()]:
             await self._check(packet, expected, timed=False)
 
@@ -119,18 +126,30 @@ class Bench:
         await self._restart()
 
     async def reset_in_mid_job(self, *, timed: bool = True) -> None:
-        """A script is cut off at a random cycle, and the next one must be exact."""
+        """A script is cut off at a random cycle, and the next one must be exact.
+
+        That one starts a cycle later after each reset than after the last, since resets are too
+        few for chance to give both an even and an odd wait.
+        """
         scripts = self._scripts()
-        if len(scripts) < 2:
+        while len(scripts) < 4:
             scripts += self._scripts()
         scripts = self._random.sample(scripts, min(len(scripts), 8))
-        for cut, whole in zip(scripts[0::2], scripts[1::2], strict=False):
+        pairs = zip(scripts[0::2], scripts[1::2], strict=False)
+        for wait, (cut, whole) in enumerate(pairs, 1):  # `words_and_cycles` has the wait of 0
             cycles = sum(self._send(packet, checked=False).cycles for packet in cut)
             await ClockCycles(self._clock, self._random.randint(2, max(cycles, 2)))
             await self._restart()
             self.hits.add(RESET)
+            await self._idle(wait)
             for packet in whole:
                 await self.exchange(packet, timed=timed)
+                await self._idle()
+
+    async def _idle(self, cycles: int | None = None) -> None:
+        """Waits, by default at random, so that a packet meets what runs freely in any phase."""
+        for _ in range(self._idling.randint(0, _LONGEST_IDLE) if cycles is None else cycles):
+            await RisingEdge(self._clock)
 
     async def _stall_every_word(self) -> None:
         self._sink.pause = True
@@ -151,9 +170,9 @@ class Bench:
     async def _restart(self) -> None:
         """One cycle of reset must be enough, whatever was going on."""
         self._source.clear()
-        self._reset.value = 1
+        self._reset.value = int(self._active)
         await RisingEdge(self._clock)
-        self._reset.value = 0
+        self._reset.value = int(not self._active)
         await RisingEdge(self._clock)
         self._sink.clear()
         self._model = self._record.model(self._config)
@@ -173,7 +192,7 @@ class Bench:
                 await First(*(signal.value_change for signal in wakers))
             await RisingEdge(self._clock)
             quiet += 1
-            if self._reset.value:
+            if bool(self._reset.value) == self._active:
                 assert not into.tready.value, f"cycle {_now()}: tready is high during reset"
                 stalled, starting, quiet = None, True, 0
                 continue
