@@ -1,8 +1,11 @@
 """The ports of every unit: packets on two streams, and AXI4-Stream names at the edge.
 
 A word moves in a cycle in which `valid` and `ready` are both high. A source keeps `valid` and
-its word until then, and no output of a unit depends on an input within the cycle, except that
-reset holds `ready` low.
+its word until then. A unit's `ready` is low in every cycle of reset, since a word taken then would
+be lost.
+
+Within a cycle, `commands.ready` therefore depends on the reset, and in a `Pipeline` on
+`replies.ready` too. No other output of Congrua's units depends on an input.
 """
 
 from typing import Any
@@ -43,12 +46,14 @@ class Unit(wiring.Component):
     """Answers each packet on `commands` with one packet on `replies`, in order.
 
     Both are `amaranth.lib.stream` streams whose payload has the fields `data` and `last`.
+    `commands.ready` must be low during reset; `AxiStream`, and so every bundle, sees to that.
     One that `erases` has the command ERASE, which then clears a bus wrapper's queues too.
     """
 
     erases = False
     commands: Any
     replies: Any
+    elaborate: Any
 
     def __init__(self, config: Config) -> None:
         super().__init__(
@@ -59,11 +64,13 @@ class Unit(wiring.Component):
 class AxiStream(Block):
     """Takes command packets on one AXI4-Stream, and answers each on another.
 
-    It only gives a unit's ports their names, and adds no logic.
+    It gives a unit's ports their names. Its only logic is for a unit with a user's own `elaborate`,
+    whose `s_axis_tready` it holds low during reset.
     """
 
     def __init__(self, unit: Unit) -> None:
-        self._unit = unit
+        self._unit, ready = unit, unit.commands.ready
+        is_ours = unit.elaborate.__module__.startswith(f"{__package__}.")
         self._inputs = {
             "s_axis_tdata": unit.commands.payload.data,
             "s_axis_tlast": unit.commands.payload.last,
@@ -71,7 +78,7 @@ class AxiStream(Block):
             "m_axis_tready": unit.replies.ready,
         }
         self._outputs = {
-            "s_axis_tready": unit.commands.ready,
+            "s_axis_tready": ready if is_ours else unless_reset(ready),
             "m_axis_tdata": unit.replies.payload.data,
             "m_axis_tlast": unit.replies.payload.last,
             "m_axis_tvalid": unit.replies.valid,

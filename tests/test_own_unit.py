@@ -153,6 +153,27 @@ def test_four_parts_are_enough(bare, tmp_path):
         congrua.regress([bare, wrong])
 
 
+class Eager(congrua.Unit):
+    """As `Bare`, with its own handshake, which takes no notice of the reset."""
+
+    def elaborate(self, platform):
+        m, into, out = Module(), self.commands, self.replies
+        m.d.comb += into.ready.eq(out.ready | ~out.valid)
+        with m.If(into.ready):
+            m.d.sync += [out.valid.eq(into.valid), out.payload.last.eq(into.payload.last)]
+            m.d.sync += out.payload.data.eq(into.payload.data & 7)
+        return m
+
+
+@pytest.mark.needs("icarus")
+def test_tready_is_held_low_during_reset_for_a_unit_that_forgets(bare, tmp_path):
+    record, config = replace(bare, hardware=Eager), BareConfig(divisor=8)
+    congrua.generate(config, tmp_path)
+    tools.run(["iverilog", "-o", "tb", "congrua_bare_tb.v", "congrua_bare.v"], tmp_path)
+    assert "PASS" in tools.run(["vvp", "-n", "tb"], tmp_path)
+    assert congrua.regress([replace(record, test_configs=[config])], simulator="icarus")[0].passed
+
+
 @pytest.mark.needs("yosys", "verilator")
 def test_a_unit_without_estimates_is_swept_by_synthesis(bare):
     sweep = congrua.explore(bare, inverted="true", divisor=4, synth=True)

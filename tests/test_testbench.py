@@ -1,8 +1,9 @@
-"""The bundle's testbench, with a timescale, an active-low reset, and a core that breaks a rule."""
+"""The bundle's testbench and `Bench`, with a timescale, an active-low reset, and a faulty core."""
 
 import subprocess
 
 import pytest
+from cocotb_tools.runner import get_results, get_runner
 
 import congrua
 from congrua import GaussConfig, MulmodConfig
@@ -52,3 +53,50 @@ def test_an_active_low_reset(tmp_path, monkeypatch, bus):
     assert (bench.count(".rst_n(!rst)"), ".rst(" in bench) == (1, False)
     bench = bench.replace(".rst_n(!rst)", ".rst(rst)")
     assert "PASS" in run(tmp_path, bench, core_of(tmp_path, bus))
+
+
+def test_tready_must_be_low_during_reset(tmp_path):
+    core = core_of(tmp_path, None).replace("module core ", "module inner ")
+    wrapper = """
+        module core (
+          input wire clk, rst, s_axis_tlast, s_axis_tvalid, m_axis_tready,
+          input wire [7:0] s_axis_tdata,
+          output wire [7:0] m_axis_tdata,
+          output wire s_axis_tready, m_axis_tlast, m_axis_tvalid);
+          wire ready;
+          assign s_axis_tready = ready || %s;
+          inner inner (
+            .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
+            .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(ready), .m_axis_tdata(m_axis_tdata),
+            .m_axis_tlast(m_axis_tlast), .m_axis_tvalid(m_axis_tvalid),
+            .m_axis_tready(m_axis_tready));
+        endmodule"""
+    bench = (tmp_path / "core_tb.v").read_text()
+    assert "PASS" in run(tmp_path, bench, core + wrapper % "1'b0")
+    assert "FAIL: s_axis_tready is not low" in run(tmp_path, bench, core + wrapper % "rst")
+
+
+def test_bench_drives_an_active_low_reset(tmp_path, monkeypatch):
+    core_of(tmp_path, None)
+    (tmp_path / "wrap.v").write_text("""`timescale 1ns/1ps
+        module wrap (
+          input aclk, aresetn, s_axis_tlast, s_axis_tvalid, m_axis_tready,
+          input [7:0] s_axis_tdata,
+          output [7:0] m_axis_tdata,
+          output s_axis_tready, m_axis_tlast, m_axis_tvalid);
+          core core (.clk(aclk), .rst(!aresetn), .*);
+        endmodule""")
+    (tmp_path / "low_bench.py").write_text("""import cocotb, congrua
+@cocotb.test()
+async def low(dut):
+    ports = {"clock": "aclk", "reset": "aresetn", "reset_active_level": False}
+    bench = congrua.Bench(dut, congrua.MulmodConfig(modulus=13), **ports)
+    await bench.start()
+    await bench.words_and_cycles()
+    await bench.gaps_and_stalls()
+    await bench.reset_in_mid_job()
+""")
+    monkeypatch.syspath_prepend(tmp_path)
+    runner, sources = get_runner("icarus"), [tmp_path / "wrap.v", tmp_path / "core.v"]
+    runner.build(sources=sources, hdl_toplevel="wrap", build_dir=tmp_path / "build")
+    assert get_results(runner.test(hdl_toplevel="wrap", test_module="low_bench")) == (1, 0)
