@@ -130,11 +130,12 @@ def test_a_fresh_mceliece_key_on_the_verilog():
 
 
 @pytest.mark.needs("verilator")
-def test_the_uov_preset():
-    a = np.random.default_rng(1).integers(0, 256, (44, 45))
-    config, found = PRESETS["uov-ip"], congrua.solve(a, preset="uov-ip")
+@pytest.mark.parametrize(("name", "rows", "compute"), [("uov-ip", 44, 443), ("uov-ip-r3", 45, 452)])
+def test_the_uov_presets(name, rows, compute):
+    a = np.random.default_rng(1).integers(0, 256, (rows, rows + 1))
+    config, found = PRESETS[name], congrua.solve(a, preset=name)
     assert (theirs(8)(a[:, :-1]) @ theirs(8)(found.numerators) == a[:, -1:]).all()
-    assert found.cycles.compute == 443
+    assert found.cycles.compute == compute
     assert (config.lanes + 1) * config.pivots + 1 <= 256  # a stage's own, and the determinant's
 
 

@@ -20,7 +20,7 @@ from congrua.model.design.presets import PRESETS
 
 VERILATOR = pytest.mark.needs("verilator")
 SLOW_VERILOG = pytest.param("verilator", marks=[VERILATOR, pytest.mark.slow])
-MOST_CYCLES = {"mayo-1": 1_200, "qr-uov-1": 1_700, "mceliece348864f": 200_000}
+MOST_CYCLES = {"mayo-1": 1_200, "mayo-1-r3": 1_200, "qr-uov-1": 1_700, "mceliece348864f": 200_000}
 
 
 @cache
@@ -94,7 +94,7 @@ def test_odd_primes_agree_with_flint(prime, pivot_columns):
 
 
 @pytest.mark.parametrize("engine", ["model", SLOW_VERILOG])
-@pytest.mark.parametrize("preset", ["mayo-1", "qr-uov-1"])
+@pytest.mark.parametrize("preset", ["mayo-1", "mayo-1-r3", "qr-uov-1"])
 def test_a_signatures_preset_takes_one_time(preset, engine):
     """Each matrix is made from its reduced form, by rows that galois mixes."""
     config, random = PRESETS[preset], np.random.default_rng(1)
