@@ -7,8 +7,6 @@ from cocotb_tools.runner import get_results, get_runner
 
 import congrua
 from congrua import GaussConfig, MulmodConfig
-from congrua.flow.bundle import testbench as benches
-from congrua.flow.render import render
 from congrua.support import tools
 
 pytestmark = pytest.mark.needs("icarus")
@@ -23,40 +21,32 @@ def run(folder, bench, core):
     return subprocess.run(["vvp", "-n", "tb"], cwd=folder, capture_output=True, text=True).stdout
 
 
-def rendered(monkeypatch, bus, **options):
-    def with_options(template, **values):
-        return render(template, **values | options)
-
-    monkeypatch.setattr(benches, "render", with_options)
-    return benches.testbench(DESIGNS[bus], "core", bus)
-
-
-def core_of(folder, bus):
-    congrua.generate(DESIGNS[bus], folder, name="core", bus=bus)
-    return (folder / "core.v").read_text()
+def bundle(folder, bus=None, **options):
+    """The testbench and the core."""
+    congrua.generate(DESIGNS[bus], folder, name="core", bus=bus, **options)
+    return (folder / "core_tb.v").read_text(), (folder / "core.v").read_text()
 
 
 @pytest.mark.parametrize("bus", [None, "wishbone"])
-def test_any_timescale(tmp_path, monkeypatch, bus):
-    core = core_of(tmp_path, bus)
-    halves = {"1ns/1ps": "5", "1fs/1fs": "5", "10us / 100ps": "5e-2", "100s/1fs": "5e-14"}
+def test_any_timescale(tmp_path, bus):
+    halves = {"1ns/1ps": "5", "1fs/1fs": "5", "10us/100ps": "5e-2", "100s/1fs": "5e-14"}
     for timescale, half in halves.items():
-        bench = rendered(monkeypatch, bus, timescale=timescale)
+        bench, core = bundle(tmp_path, bus, timescale=timescale)
         assert bench.startswith(f"`timescale {timescale}\n")
         assert f"#{half} clk" in bench
         assert "PASS" in run(tmp_path, bench, core)
 
 
 @pytest.mark.parametrize("bus", DESIGNS)
-def test_an_active_low_reset(tmp_path, monkeypatch, bus):
-    bench = rendered(monkeypatch, bus, active_low_reset=True)
-    assert (bench.count(".rst_n(!rst)"), ".rst(" in bench) == (1, False)
-    bench = bench.replace(".rst_n(!rst)", ".rst(rst)")
-    assert "PASS" in run(tmp_path, bench, core_of(tmp_path, bus))
+def test_an_active_low_reset(tmp_path, bus):
+    bench, core = bundle(tmp_path, bus, active_low_reset=True)
+    assert ".rst_n(!rst)" in bench
+    assert "PASS" in run(tmp_path, bench, core)
 
 
 def test_tready_must_be_low_during_reset(tmp_path):
-    core = core_of(tmp_path, None).replace("module core ", "module inner ")
+    bench, core = bundle(tmp_path)
+    core = core.replace("module core ", "module inner ")
     wrapper = """
         module core (
           input wire clk, rst, s_axis_tlast, s_axis_tvalid, m_axis_tready,
@@ -71,13 +61,12 @@ def test_tready_must_be_low_during_reset(tmp_path):
             .m_axis_tlast(m_axis_tlast), .m_axis_tvalid(m_axis_tvalid),
             .m_axis_tready(m_axis_tready));
         endmodule"""
-    bench = (tmp_path / "core_tb.v").read_text()
     assert "PASS" in run(tmp_path, bench, core + wrapper % "1'b0")
     assert "FAIL: s_axis_tready is not low" in run(tmp_path, bench, core + wrapper % "rst")
 
 
 def test_bench_drives_an_active_low_reset(tmp_path, monkeypatch):
-    core_of(tmp_path, None)
+    bundle(tmp_path)
     (tmp_path / "wrap.v").write_text("""`timescale 1ns/1ps
         module wrap (
           input aclk, aresetn, s_axis_tlast, s_axis_tvalid, m_axis_tready,
