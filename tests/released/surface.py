@@ -76,7 +76,8 @@ def arguments(function):
             continue
         found[name] = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"place {place}"
         if parameter.default is not parameter.empty:
-            found[name] += f" = {parameter.default!r}"
+            plain = not inspect.isfunction(parameter.default)
+            found[name] += f" = {parameter.default!r}" if plain else " = a function"
     return found
 
 
