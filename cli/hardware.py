@@ -40,20 +40,28 @@ def generate(
     no_init: Annotated[
         bool, Option("--no-init", help="Give no register or RAM an initial value, as in an ASIC.")
     ] = False,
+    device: Annotated[
+        str | None,
+        Option(help="Write the design that synth measures on this device.", show_default="any"),
+    ] = None,
+    timescale: Annotated[
+        str | None, Option(metavar="1ns/1ps", help="Put this at the head of each Verilog file.")
+    ] = None,
+    active_low_reset: Annotated[
+        bool, Option("--active-low-reset", help="Have the port rst_n in place of rst.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a unit's Verilog, with its testbench, datasheet, constraints and manifest."""
     unit = unit or hardware.settings.unit
     if unit is None:
         raise InputError(f"name the unit to generate. {UNIT_HELP}")
+    given = {"name": name, "bus": bus, "device": device, "timescale": timescale}
+    switches = {"no_init": no_init, "active_low_reset": active_low_reset}
+    options = hardware.settings.bundle | {key: x for key, x in given.items() if x is not None}
+    options |= {key: True for key, is_on in switches.items() if is_on}
     with reporting():
-        paths = generate_bundle(
-            hardware.for_unit(unit),
-            output,
-            name=hardware.settings.name if name is None else name,
-            bus=bus or hardware.settings.bus,
-            no_init=no_init or hardware.settings.no_init,
-        )
+        paths = generate_bundle(hardware.for_unit(unit), output, **options)
     if as_json:
         print_json({"files": [str(path) for path in paths]})
     else:

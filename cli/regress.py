@@ -46,7 +46,8 @@ def regress(
         bool, Option("--netlist", help="Run on Yosys's gates, not the source.")
     ] = False,
     device: Annotated[
-        str | None, Option(help="Whose gates: an iCE40's or xc7.", show_default="ice40-up5k")
+        str | None,
+        Option(help="Whose gates: an iCE40, ECP5, Nexus or Xilinx 7.", show_default="ice40-up5k"),
     ] = None,
     bus: Bus = None,
     jobs: Jobs = None,

@@ -85,7 +85,8 @@ def regress(
     A unit's name or record stands for its test configurations, and no units for all that
     are installed. Without `simulator`, every one that is installed runs; but of those, the
     slower one takes only the last. With `netlist`, they run on gates: an iCE40's, or those of a
-    listed `device`, for whose DSPs they are then tiled.
+    listed `device`, for whose DSPs they are then tiled. Each then also runs as users wire it, with
+    `tready` and `tlast` tied, on the gates of a plain script.
     `report` is given each outcome as it comes.
 
     With a `bus`, they run behind its registers. Without, a unit also has one of its
@@ -110,9 +111,11 @@ def regress(
                 netlist,
                 bus=wrapper,
                 device=device or USUAL_DEVICE,
+                tied=tied,
             )
             for (config, wrapper), everywhere in designs.items()
             for name in (simulators if everywhere else simulators[:1])
+            for tied in ([False, True] if netlist else [False])
         ]
         outcomes = {}
         for number, findings in pool.run(_findings, cases, "Running the benches", records):

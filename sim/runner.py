@@ -22,6 +22,7 @@ from ..support.errors import ToolError
 from ..support.shipping import packed
 from ..units.registry import find_unit
 from .checker import BUS_CORNERS, CASE_FILE, CORNERS_FILE
+from .ties import tied_stimulus
 from .toolchain import build_program, plain_folder, require, toolchain
 
 SIMULATORS = "verilator", "icarus"
@@ -34,7 +35,8 @@ _DUMP = 'module dump; initial begin $dumpfile("dump.vcd"); $dumpvars(0, unit); e
 class Case:
     """One run of the bench. `verilog` stands in for the source.
 
-    With `netlist`, it runs on the gates for a `device`.
+    With `netlist`, it runs on the gates for a `device`. If it is `tied` too, those come from a
+    user's plain script, with constants on the ports that users tie.
     """
 
     config: Config
@@ -46,11 +48,17 @@ class Case:
     verilog: str | None = field(default=None, repr=False)
     bus: str | None = None
     device: str = USUAL_DEVICE
+    tied: bool = False
 
     @property
     def name(self) -> str:
         values = (f"{key}{value}" for key, value in self.config.parameters().items())
-        parts = self.config.unit, *values, *filter(None, [self.bus]), self.simulator
+        parts = (
+            self.config.unit,
+            *values,
+            *filter(None, [self.bus, "tied" * self.tied]),
+            self.simulator,
+        )
         return re.sub(r"[^\w.-]", "_", "-".join(parts).translate(_IN_A_FILE_NAME))[-200:]
 
     @property
@@ -120,10 +128,11 @@ def _environment(case: Case) -> dict[str, str]:
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(("COCOTB_", "PYTEST_"))}
     paths = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
     libraries = [str(cocotb_tools.config.libs_dir), *filter(None, [inherited.get(paths)])]
+    tests = "tied" if case.tied else "bus" if case.bus else "suite"
     return inherited | {
         paths: os.pathsep.join(libraries),
         "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
-        "COCOTB_TEST_MODULES": f"{__package__}.{'bus' if case.bus else 'suite'}",
+        "COCOTB_TEST_MODULES": f"{__package__}.{tests}",
         "COCOTB_MAX_FAILURES": str(int(case.fail_fast)),
         "COCOTB_TOPLEVEL": _TOP,
         "COCOTB_RANDOM_SEED": str(case.seed),
@@ -146,8 +155,9 @@ def _checks(results: Path) -> list[Check]:
 def run_case(case: Case) -> Outcome:
     """A failing test is an outcome. A tool that cannot build or start the bench is an error."""
     require(case.simulator)
+    ties = tied_stimulus(case.config, case.seed).ties if case.tied else None
     verilog = case.verilog or (
-        gate_level(case.config, load_device(case.device))
+        gate_level(case.config, load_device(case.device), ties)
         if case.netlist
         else checked_source(case.config, case.bus)
     )
@@ -171,7 +181,7 @@ def run_case(case: Case) -> Outcome:
             if (folder / CORNERS_FILE).exists()
             else []
         )
-        wanted = BUS_CORNERS if case.bus else record.corners(case.config)
+        wanted = () if case.tied else BUS_CORNERS if case.bus else record.corners(case.config)
         reached = {name: name in hit for name in wanted}
         missed = ", ".join(name for name, was_hit in reached.items() if not was_hit)
         if missed and all(check.failure is None for check in checks):

@@ -1,6 +1,7 @@
 """Finding and running the outside tools."""
 
 import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -18,6 +19,22 @@ def usable_cores() -> int:
 
 def tail(output: str) -> str:
     return "\n".join(output.strip().splitlines()[-_TAIL_LINES:])
+
+
+def address_limit() -> int | None:
+    """The bytes of address space that `ulimit -v` allows a process, if it limits them."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def limit_advice() -> str:
+    """For the message of a tool's failure."""
+    limit = address_limit()
+    return f", perhaps because of `ulimit -v {limit >> 10}`: raise or lift that" if limit else ""
 
 
 def run(
@@ -48,5 +65,6 @@ def run(
     except subprocess.TimeoutExpired as error:
         raise ToolError(f"{tool} timed out after {timeout:g} s") from error
     if done.returncode:
-        raise ToolError(f"{tool} failed with status {done.returncode}:\n{tail(done.stdout)}")
+        status = f"status {done.returncode}{limit_advice()}"
+        raise ToolError(f"{tool} failed with {status}:\n{tail(done.stdout)}")
     return done.stdout

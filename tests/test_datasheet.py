@@ -12,6 +12,7 @@ from oracles import from_flint, random_rows, to_flint
 import congrua
 from congrua import ProcessorConfig
 from congrua.flow.bundle.datasheet import datasheet
+from congrua.flow.verilog.options import Options
 from congrua.model.interface import protocol
 from congrua.units.registry import UNITS
 
@@ -26,7 +27,7 @@ def digits(value, base, count):
 
 def test_the_recipe_for_lifting_solves_a_system():
     """It follows the datasheet's words, and uses nothing of the host's."""
-    sheet, core = datasheet(CONFIG, "core"), congrua.build_model(CONFIG)
+    sheet, core = datasheet(CONFIG, "core", Options()), congrua.build_model(CONFIG)
     opcodes = {name: int(code) for code, name in re.findall(r"^\| (\d+) \| \*\*(\w+)", sheet, re.M)}
     p, n, limbs = int(re.search(r"the largest is (\d+)", sheet)[1]), 4, 2
     rows = random_rows(Random(1), n, n + 1, 14)

@@ -1,4 +1,4 @@
-"""The replacements for an ECP5, on models of its primitives that were written for this test.
+"""The replacements for an ECP5, on our own models of its primitives.
 
 So this finds a crossed wire or a missing register, and cannot find a misreading of the primitives.
 """
@@ -9,47 +9,8 @@ import subprocess
 import pytest
 
 import congrua
-from congrua import MacConfig, ProcessorConfig
-
-
-def pins(name, count):
-    return ", ".join(f"{name}{k}" for k in reversed(range(count)))
-
-
-PRIMITIVES = f"""
-module MULT18X18D #(parameter REG_INPUTA_CLK = "", REG_INPUTB_CLK = "", REG_OUTPUT_CLK = "") (
-  input CLK0, CE0, RST0, SOURCEA, SOURCEB, SIGNEDA, SIGNEDB,
-  input {pins("A", 18)}, {pins("B", 18)}, {pins("C", 18)}, output {pins("P", 36)}
-);
-  reg signed [18:0] a, b;
-  reg [35:0] p;
-  always @(posedge CLK0) if (CE0 && !RST0) begin
-    a <= {{SIGNEDA & A17, {pins("A", 18)}}};
-    b <= {{SIGNEDB & B17, {pins("B", 18)}}};
-    p <= a * b;
-  end
-  assign {{{pins("P", 36)}}} = p;
-endmodule
-
-module DP16KD #(
-  parameter DATA_WIDTH_A = 0, DATA_WIDTH_B = 0, REGMODE_A = "", REGMODE_B = "", CSDECODE_A = "",
-  CSDECODE_B = "", WRITEMODE_A = "", WRITEMODE_B = "", RESETMODE = "", ASYNC_RESET_RELEASE = "",
-  GSR = ""
-) (
-  input CLKA, CEA, OCEA, RSTA, WEA, {pins("CSA", 3)}, {pins("ADA", 14)}, {pins("DIA", 18)},
-  input CLKB, CEB, OCEB, RSTB, WEB, {pins("CSB", 3)}, {pins("ADB", 14)}, output {pins("DOB", 18)}
-);
-  localparam LOW = DATA_WIDTH_A > 4 ? 2 + DATA_WIDTH_A / 9 : DATA_WIDTH_A / 2;
-  reg [DATA_WIDTH_A - 1:0] words [0:(16384 >> LOW) - 1], read, held;
-  always @(posedge CLKA) if (CEA && WEA && (DATA_WIDTH_A != 18 || ADA0 && ADA1))
-    words[{{{pins("ADA", 14)}}} >> LOW] <= {{{pins("DIA", 18)}}};
-  always @(posedge CLKB) begin
-    if (CEB) read <= words[{{{pins("ADB", 14)}}} >> LOW];
-    if (OCEB) held <= read;
-  end
-  assign {{{pins("DOB", 18)}}} = REGMODE_B == "OUTREG" ? held : read;
-endmodule
-"""
+from congrua import MacConfig, MulmodConfig, ProcessorConfig, SystolicConfig
+from congrua.flow.render import render
 
 
 @pytest.mark.needs("iverilog")
@@ -63,16 +24,23 @@ endmodule
             marks=pytest.mark.slow,
         ),
         (MacConfig(width=32, lanes=4), {"MULT18X18D"}),
+        # Tiles that are too large for an ECP5 stay portable, beside those that are replaced.
+        (MulmodConfig(modulus=8380417, dsp="25x18"), set()),
+        (MulmodConfig(modulus=2**61 - 1, dsp="27x18"), {"MULT18X18D"}),
+        (MacConfig(width=24, lanes=2, dsp="25x18"), set()),
+        (ProcessorConfig(width=23, lanes=4, size=4, dsp="27x18"), set()),
+        (SystolicConfig(rows=2, modulus=8380417, dsp="25x18"), set()),
     ],
-    ids=["18 bits", "27 bits", "unsigned"],
+    ids=["18 bits", "27 bits", "unsigned", "25x18", "27x18", "mac", "processor", "systolic"],
 )
 def test_the_bundles_testbench_passes_with_the_map(tmp_path, config, primitives):
     congrua.generate(config, tmp_path, name="core")
-    portable, mapped = ((tmp_path / f"core{end}.v").read_text() for end in ("", "_ecp5"))
+    portable = (tmp_path / "core.v").read_text()
+    mapped = "".join(path.read_text() for path in tmp_path.glob("core_ecp5.v"))
     for module in re.findall(r"^module (\w+)", mapped, re.MULTILINE):
         portable, count = re.subn(rf"(?ms)^module {module} \(.*?^endmodule", "", portable)
         assert count == 1
     assert all(x in re.sub(r"\s+\.DATA_WIDTH_A\(", "", mapped) for x in primitives)
-    (tmp_path / "all.v").write_text(PRIMITIVES + portable + mapped)
+    (tmp_path / "all.v").write_text(render("ecp5/models.v") + portable + mapped)
     subprocess.run(["iverilog", "-o", "run", "all.v", "core_tb.v"], cwd=tmp_path, check=True)
     assert "PASS" in subprocess.check_output(["vvp", "run"], cwd=tmp_path, text=True)

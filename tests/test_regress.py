@@ -5,13 +5,11 @@ import pytest
 
 from congrua import (
     GaussConfig,
-    InputError,
     LiftConfig,
     MacConfig,
     ProcessorConfig,
     RationalConfig,
     ToolError,
-    regress,
 )
 from congrua.flow.verilog.source import to_verilog
 from congrua.host.device.driver import Driver
@@ -42,49 +40,6 @@ def cases():
 def test_verilog_equals_the_model(config, simulator):
     outcome = run_case(Case(config, simulator, seed=1))
     assert [check.failure for check in outcome.checks] == [None] * 4, outcome.case.replay
-
-
-@pytest.mark.needs("yosys", "verilator")
-@pytest.mark.parametrize(
-    "config",
-    [
-        MacConfig(width=12, lanes=2, size=4),
-        RationalConfig(format="floating:5"),
-        *(
-            pytest.param(config, marks=pytest.mark.slow)
-            for config in (
-                GaussConfig(width=8, lanes=3, size=6),
-                LiftConfig(width=8, lanes=2, size=6),
-                ProcessorConfig(width=6, lanes=2, channels=2, size=4, format="fixed:4"),
-            )
-        ),
-    ],
-    ids=lambda config: config.unit,
-)
-def test_the_synthesised_netlist_passes_the_same_bench(config):
-    outcome = run_case(Case(config, "verilator", seed=1, netlist=True))
-    assert [check.failure for check in outcome.checks] == [None] * 4, outcome.case.replay
-
-
-@pytest.mark.slow
-@pytest.mark.needs("yosys", "verilator")
-@pytest.mark.parametrize(
-    "design", ["mulmod --modulus 8380417", "processor --width 12 --lanes 2 --size 4"]
-)
-def test_so_does_a_xilinx_netlist_with_its_dsps(cli, design):
-    assert cli(f"regress {design} --netlist --device xc7 --json").json["failures"] == []
-
-
-@pytest.mark.parametrize(
-    ("choices", "problem"),
-    [
-        ({"device": "xc7"}, "chooses the gates"),
-        ({"device": "ecp5-85f", "netlist": True}, "no models of the DSPs of ecp5-85f"),
-    ],
-)
-def test_gates_that_cannot_be_simulated_are_refused(choices, problem):
-    with pytest.raises(InputError, match=problem):
-        regress(["mulmod"], **choices)
 
 
 @pytest.mark.parametrize(

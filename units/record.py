@@ -7,6 +7,7 @@ from functools import cached_property
 from random import Random
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
+from ..hw.pipelined import Pipeline
 from ..hw.streams import Unit
 from ..model.design.config import Config
 from ..model.design.parameters import Parameter, parameters_of
@@ -85,6 +86,8 @@ class UnitRecord(Generic[C]):
     # The rest serves Congrua's own units, and may change.
     # Shorter stimulus, for the bundle's testbench.
     brief_stimulus: Callable[[C, Random], Iterable[Script]] | None = None
+    # If the unit needs no `tlast` to tell its items apart, the words of each.
+    item_words: Callable[[C], int | None] = lambda config: None
     # A unit that solves systems lists its methods, the default first, and needs no `trial`.
     methods: tuple[str, ...] = ()
     # Turns a sweep's values into parameters, where a sweep has a shorthand for them.
@@ -139,6 +142,10 @@ class UnitRecord(Generic[C]):
     @property
     def is_built_in(self) -> bool:
         return self.config.__module__.partition(".")[0] == PACKAGE
+
+    @property
+    def is_pipeline(self) -> bool:
+        return isinstance(self.hardware, type) and issubclass(self.hardware, Pipeline)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model.design.config import Config
 from ..model.design.presets import find_preset
@@ -16,22 +16,39 @@ from .record import RECORDS
 from .registry import UNITS, find_unit, installed_units, make_config
 
 CONFIG_VERSION = 1
-MANIFEST_VERSION = 3  # 2 adds `bus`, and 3 `no_init`. A bundle has the lowest that describes it
 
 ConfigLike = Config | str | PathLike[str]  # the object, or the path of a config file or manifest
 
-_OTHER_KEYS = {"unit": str, "name": str, "preset": str, "bus": str, "no_init": bool}
+
+class BundleKey(NamedTuple):
+    """An option of `generate` that a file may hold, `since` that version of the manifest."""
+
+    kind: type
+    since: int
+
+
+BUNDLE_KEYS = {
+    "name": BundleKey(str, since=1),
+    "bus": BundleKey(str, since=2),
+    "no_init": BundleKey(bool, since=3),
+    "device": BundleKey(str, since=4),
+    "timescale": BundleKey(str, since=4),
+    "active_low_reset": BundleKey(bool, since=4),
+}
+MANIFEST_VERSION = max(key.since for key in BUNDLE_KEYS.values())
+_OTHER_KEYS = {"unit": str, "preset": str} | {name: x.kind for name, x in BUNDLE_KEYS.items()}
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Parameters that were written for `unit`, or if that is None, for any unit."""
+    """Parameters that were written for `unit`, or if that is None, for any unit.
+
+    `bundle` has the options of `generate` that were written with them.
+    """
 
     parameters: dict[str, Any] = field(default_factory=dict)
     unit: str | None = None
-    name: str | None = None
-    bus: str | None = None
-    no_init: bool = False
+    bundle: dict[str, Any] = field(default_factory=dict)
 
     def for_unit(self, unit: str) -> dict[str, Any]:
         """Those that apply to a unit, and mean to it what they meant where they were written."""
@@ -101,7 +118,7 @@ def parse_settings(document: Document) -> Settings:
     document.take_version(MANIFEST_VERSION if document.is_json else CONFIG_VERSION)
     values = document.values
     if document.is_json and isinstance(values.get("parameters"), dict):
-        about = {key: values[key] for key in ("unit", "name", "bus", "no_init") if key in values}
+        about = {key: values[key] for key in ("unit", *BUNDLE_KEYS) if key in values}
         document.values = about | values["parameters"]
     unit = document.values.get("unit")
     own = [RECORDS[unit]] if isinstance(unit, str) and unit in installed_units() | RECORDS else []
@@ -129,8 +146,7 @@ def _checked(values: dict[str, Any]) -> Settings:
         make_config(unit, **parameters)
     else:
         parameters = _for_some_unit(given)
-    bundle = {key: values[key] for key in ("name", "bus", "no_init") if key in values}
-    return Settings(parameters, unit, **bundle)
+    return Settings(parameters, unit, {key: values[key] for key in BUNDLE_KEYS if key in values})
 
 
 def _for_some_unit(given: dict[str, Any]) -> dict[str, Any]:

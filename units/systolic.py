@@ -43,6 +43,7 @@ SYSTOLIC = UnitRecord(
     model=SystolicModel,
     hardware=Systolic,
     stimulus=lambda config, random: SystolicStimulus(config, random).round(),
+    item_words=lambda config: config.rows,
     corners=corners,
     corners_hit=corners_hit,
     test_configs=(

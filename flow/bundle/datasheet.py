@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...hw.pipelined import Pipeline
+from ...constraints.devices import DEVICES, REFERENCE, Device
 from ...model.design.array import ProcessorConfig
 from ...model.design.config import Config
+from ...model.design.families import FAMILIES
 from ...model.interface import protocol, registers
 from ...model.interface.packets import Layout
 from ...units.registry import find_unit
 from ..render import render
+from ..verilog.options import Options
 from ..verilog.rams import RamModule
 
 
@@ -25,23 +27,18 @@ def protocol_tables() -> str:
     )
 
 
-def datasheet(
-    config: Config,
-    name: str,
-    bus: str | None = None,
-    rams: Sequence[RamModule] = (),
-    *,
-    no_init: bool = False,
-) -> str:
+def datasheet(config: Config, name: str, options: Options, rams: Sequence[RamModule] = ()) -> str:
     record = find_unit(config.unit)
     page = record.datasheet(config)
     template, values = ("plain", {"text": page}) if isinstance(page, str) else page
     usual: dict[str, Any] = {
         "title": record.title,
         "config": config,
-        "bus": bus,
+        "bus": options.bus,
+        "options": options,
         "rams": rams,
-        "no_init": no_init,
+        "device": _counted_on(config, options),
+        "families": FAMILIES,
         "registers": registers,
         "handshake": _handshake(config),
         "resources": record.resources and record.resources(config),
@@ -49,10 +46,18 @@ def datasheet(
     return render(f"datasheets/{template}.md", name=name, **usual, **values)
 
 
+def _counted_on(config: Config, options: Options) -> Device:
+    """The device whose DSPs are counted: the one given, or the first with the design's shape."""
+    if options.device:
+        return DEVICES[options.device]
+    shape = getattr(config, "dsp", None)
+    return next((x for x in DEVICES.values() if x.dsp == shape), DEVICES[REFERENCE])
+
+
 def _handshake(config: Config) -> str:
     """Nothing is known of what a user's unit does with its streams itself."""
     record = find_unit(config.unit)
-    if isinstance(record.hardware, type) and issubclass(record.hardware, Pipeline):
+    if record.is_pipeline:
         return (
             "A stall stops the whole pipeline, so `s_axis_tready` follows `m_axis_tready` within "
             "the cycle. Put a register slice on one side if that path is too long."

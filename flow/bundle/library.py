@@ -4,10 +4,20 @@ from typing import Any
 
 from ...model.design.config import Config
 from ...model.interface import protocol, registers
+from ...support.errors import InputError
+from ...support.wording import option
 from ...units.registry import find_unit
 from ..render import render
 
 _EXACT = "array"  # the library that has a second file, for results over the rationals
+
+# Standard C's headers, those that glibc's include in turn, and those of GMP and LiteX.
+_HEADERS = frozenset(
+    """alloca assert complex ctype endian errno features fenv float inttypes iso646 limits locale
+    math setjmp signal stdalign stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn
+    string strings syslimits tgmath threads time uchar unistd wchar wctype gmp system
+    """.split()  # noqa: SIM905
+)
 
 
 def library(config: Config, name: str, bus: str | None) -> dict[str, str]:
@@ -15,6 +25,11 @@ def library(config: Config, name: str, bus: str | None) -> dict[str, str]:
     record = find_unit(config.unit)
     if not record.library:
         return {}
+    if name.lower() in _HEADERS:
+        raise InputError(
+            f"{option('name')} {name!r} would hide the C header <{name.lower()}.h> behind the "
+            "bundle's own: choose another"
+        )
     templates = {f"{name}.h": f"c/{record.library}.h", f"{name}.c": f"c/{record.library}.c"}
     if record.library == _EXACT:
         templates[f"{name}_gmp.c"] = "c/gmp.c"

@@ -9,6 +9,7 @@ from ...support.wording import option
 from ...units.build import check_bus
 from ...units.settings import ConfigLike, as_config
 from ..render import render
+from ..verilog.options import Options
 from .generate import write_bundle
 
 # LiteX's CPUs, by their packages' names, whose DMA needs no port of its own. The second kind writes
@@ -64,7 +65,7 @@ def add_to_litex(
             "assume_coherent=True if no cache holds the stack or the matrices"
         )
     glue = {f"{name}_litex.{end}": render(f"c/litex.{end}", name=name) for end in "ch"}
-    paths = write_bundle(config, Path(folder), name, None, glue)
+    paths = write_bundle(config, Path(folder), name, Options(), glue)
     soc.platform.add_source(str(paths[0].absolute()))
     core = DmaCore(name, soc.bus.address_width)
     soc.add_module(name=name, module=core)

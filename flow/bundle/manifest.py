@@ -8,25 +8,22 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ...model.design.config import Config
-
-_FIRST_VERSION_WITH = {"bus": 2, "no_init": 3}
+from ...units.settings import BUNDLE_KEYS
+from ..verilog.options import Options
 
 
 def _sha256(data: str | bytes) -> str:
     return hashlib.sha256(data.encode() if isinstance(data, str) else data).hexdigest()
 
 
-def manifest_text(
-    config: Config, name: str, files: Mapping[str, str], *, bus: str | None, no_init: bool
-) -> str:
+def manifest_text(config: Config, name: str, files: Mapping[str, str], options: Options) -> str:
     """It has the lowest version that describes the bundle, so that most releases can read it."""
-    options = {key: value for key, value in {"bus": bus, "no_init": no_init}.items() if value}
     manifest = {
-        "version": max((_FIRST_VERSION_WITH[key] for key in options), default=1),
+        "version": max((BUNDLE_KEYS[key].since for key in options.given()), default=1),
         "generator": f"congrua {version('congrua')}",
         "unit": config.unit,
         "name": name,
-        **options,
+        **options.given(),
         "parameters": config.parameters(),
         "sha256": {file: _sha256(text) for file, text in files.items()},
     }

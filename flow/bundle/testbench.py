@@ -8,15 +8,20 @@ from ...model.interface.packets import Packet
 from ...model.interface.words import split_word
 from ...units.registry import find_unit
 from ..render import render
+from ..verilog.options import Options
 
 
-def testbench(config: Config, name: str, bus: str | None = None) -> str:
+def brief_packets(config: Config, seed: int = 0) -> list[list[int]]:
+    """Stimulus whose replies are the same however the ports are stalled."""
     record = find_unit(config.unit)
-    scripts = (record.brief_stimulus or record.stimulus)(config, Random(0))
-    packets = [packet for script in scripts for packet in script]
-    if record.commands(config):  # the counters would count the second round's stalls
-        packets = [packet for packet in packets if packet != protocol.COUNTERS.header()]
-    model = record.model(config)
+    scripts = (record.brief_stimulus or record.stimulus)(config, Random(seed))
+    timed = protocol.COUNTERS.header() if record.commands(config) else None
+    return [list(packet) for script in scripts for packet in script if packet != timed]
+
+
+def testbench(config: Config, name: str, options: Options) -> str:
+    packets, bus = brief_packets(config), options.bus
+    model = find_unit(config.unit).model(config)
     replies = [model.execute(packet) for packet in packets]
     into, out = config.input_bits, config.output_bits
     return render(
@@ -24,6 +29,8 @@ def testbench(config: Config, name: str, bus: str | None = None) -> str:
         name=name,
         config=config,
         bus=bus,
+        timescale=options.timescale,
+        active_low_reset=options.active_low_reset,
         registers=registers,
         inputs=[text for packet in packets for text in _literals(packet, into, bus)],
         outputs=[text for reply in replies for text in _literals(reply.words, out, bus)],

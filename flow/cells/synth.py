@@ -13,7 +13,7 @@ from ...support.errors import InputError, ToolError
 from ...support.progress import progress
 from ..fpga.yosys import read_report, tool_version, yosys
 from ..render import render
-from ..verilog.source import unit_sources
+from ..verilog.source import unit_source, unit_sources
 from .liberty import Library
 
 ACTIVITY = 0.1  # a net's changes in a cycle
@@ -68,7 +68,7 @@ def synthesize_cells(
     versions = tools_for(library)
     sources = unit_sources(config)
     progress(f"Synthesising {config.unit} for {library.name}")
-    logs = _measured(sources.portable, library, versions, timeout)
+    logs = _measured(unit_source(config), library, versions, timeout)
     figures = _figures(logs, library)
     figures["ram_bits"] += sum(ram.copies * ram.depth * ram.width for ram in sources.rams)
     return CellSynthesis(

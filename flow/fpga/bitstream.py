@@ -10,7 +10,6 @@ from ...model.design.array import ArrayConfig, ProcessorConfig
 from ...model.design.families import Packer
 from ...model.design.presets import find_preset
 from ...model.interface.link import DEFAULT_BAUD
-from ...support import tools
 from ...support.cache import cached, digest
 from ...support.errors import InputError, NoAnswerError, ToolError
 from ...support.output import check_writable, write_files
@@ -26,6 +25,7 @@ from .yosys import (
     read_area,
     read_clocks,
     router_of,
+    run_tool,
     synthesis_script,
     tool_version,
     yosys,
@@ -155,6 +155,6 @@ def _implement(board: Board, packer: Packer, sources: dict[str, str], seed: int)
         progress(f"Placing and routing for {board.name}")
         crowded = router.crowded if area.luts > _CROWDED * device.luts else ()
         place_and_route(folder, device, [*arguments, *crowded])
-        tools.run([find_tool(packer.tool), "routed", "bitstream"], folder)
+        run_tool(packer.tool, ["routed", "bitstream"], folder)
 
     return cached("bitstream", digest(sources, script, arguments, versions), run)

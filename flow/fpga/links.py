@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...constraints.boards import Board
 from ...constraints.bridges import nearest_rate
+from ...constraints.devices import family_of
 from ...hw.network.mdio import Ksz9031Setup
 from ...hw.serial.link import SerialCore
 from ...hw.serial.uart import MIN_DIVISOR
@@ -15,10 +16,9 @@ from ...support.errors import InputError
 from ...support.wording import option
 from ..render import render
 from ..verilog.network import crossing, networked
-from ..verilog.source import modules_of, sources_of, with_header, with_headers
+from ..verilog.source import Sources, modules_of, sources_of, with_header, with_headers
 from .clocks import link_clock, pll_for
 from .ethernet import checked_address, ethernet_core
-from .yosys import files_for
 
 _BAUD_TOLERANCE = 0.02
 _RGMII_MHZ = 125
@@ -54,7 +54,7 @@ def linked(board: Board, config: ArrayConfig, name: str, baud: int, ip: str | No
 def _with_uart(board: Board, config: ArrayConfig, name: str, baud: int, origin: str) -> Linked:
     top = render("board.v", name=name, board=board, pll=pll_for(board), baud=baud)
     core = sources_of(SerialCore(config, _divisor(board, baud)), name)
-    sources = files_for(board.device, name, with_headers(core, f"{origin} --baud {baud}"))
+    sources = _files(board, name, core, f"{origin} --baud {baud}")
     return Linked(sources | {f"{name}_top.v": top}, board.port, {})
 
 
@@ -78,9 +78,13 @@ def _with_ethernet(board: Board, config: ArrayConfig, name: str, ip: str, origin
     origin += f" --ip {address}"
     if board.has_mdio:
         others[f"{name}_mdio.v"] = with_header(modules_of(Ksz9031Setup(), f"{name}_mdio"), origin)
-    core = with_headers(networked(config, name), origin)
+    core = _files(board, name, networked(config, name), origin)
     clocks = {"link_clk": mhz, "eth_rx_clk": _RGMII_MHZ}
-    return Linked(files_for(board.device, name, core) | others, f"udp://{address}:{PORT}", clocks)
+    return Linked(core | others, f"udp://{address}:{PORT}", clocks)
+
+
+def _files(board: Board, name: str, core: Sources, origin: str) -> dict[str, str]:
+    return with_headers(core.for_family(family_of(board.device)), origin).files(name)
 
 
 def _divisor(board: Board, baud: int) -> int:

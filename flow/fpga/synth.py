@@ -7,7 +7,14 @@ from os import PathLike
 from pathlib import Path
 from typing import overload
 
-from ...constraints.devices import REFERENCE, Device, DeviceLike, clock_caveat, load_device
+from ...constraints.devices import (
+    REFERENCE,
+    Device,
+    DeviceLike,
+    clock_caveat,
+    family_of,
+    load_device,
+)
 from ...model.design.config import Config
 from ...support.cache import cached, digest
 from ...support.errors import InputError, NoAnswerError
@@ -19,7 +26,6 @@ from ..cells.synth import CellSynthesis, synthesize_cells
 from ..verilog.source import unit_sources
 from .yosys import (
     Area,
-    files_for,
     place_and_route,
     read_area,
     read_clocks,
@@ -127,7 +133,8 @@ def synthesize(
     target = load_device(device)
     config = as_config(config).for_dsp(target.dsp)
     router = router_of(target) if route else None
-    sources = files_for(target, "unit", unit_sources(config)) | {"probe.v": _probe(config)}
+    sources = unit_sources(config).for_family(family_of(target)).files("unit")
+    sources["probe.v"] = _probe(config)
     script = synthesis_script(target, list(sources), "probe")
     versions = [tool_version("yosys")]
 

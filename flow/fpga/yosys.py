@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from ...constraints.devices import Device, family_of
-from ...model.design.families import Router
-from ...support import tools
+from ...model.design.families import FAMILIES, Router
+from ...support import tools, webassembly
 from ...support.cache import package_version
 from ...support.errors import InputError, NoAnswerError, ToolError
 from ...support.wording import option
-from ..verilog.source import Sources
+from ..verilog.source import ECP5_ENDING
 from .packing import logic_cells
 
-ECP5_ENDING = "_ecp5.v"
+OLDEST_YOSYS = 0, 40
 RESOURCES = {
     "luts": "LUTs",
     "ffs": "flip-flops",
@@ -53,20 +53,42 @@ class Area:
 
 
 def find_tool(name: str) -> str:
-    """A native one is preferred, but for a Yosys that is older than the WebAssembly build.
+    """A native one is preferred, unless it is older than the WebAssembly build.
 
-    Distributions install an old one for other packages' sake, and its figures are not ours.
+    Distributions install old ones for other packages' sake, and their figures are not ours.
     """
     native, wasm = shutil.which(name), f"yowasp-{name}"
     built = shutil.which(wasm, path=sysconfig.get_path("scripts")) or shutil.which(wasm)
-    is_old = name == "yosys" and native and built and _release(native) < _release(built)
-    found = built if is_old else native or built
-    if not found:
+    advice = 'add Congrua\'s extra `fpga` with `pip install ".[fpga]"` in its checkout'
+    if native and built and _is_passed_over(name, native, built):
+        native = None
+    if not (found := native or built):
+        raise ToolError(f"{name} is not installed: put it on PATH, or {advice}")
+    if name == "yosys" and () < _release(found) < OLDEST_YOSYS:
         raise ToolError(
-            f"{name} is not installed: put it on PATH, or add Congrua's extra `fpga` "
-            'with `pip install ".[fpga]"` in its checkout'
+            f"{found} is {_version(found)}, which is too old: install Yosys "
+            f"{'.'.join(map(str, OLDEST_YOSYS))} or later, or {advice}"
         )
     return found
+
+
+def _is_passed_over(name: str, native: str, built: str) -> bool:
+    """A packer must have the same chip database as its router, so it goes the router's way."""
+    for family in FAMILIES.values():
+        packer = family.board and family.board.packer
+        if family.router and packer and packer.tool == name:
+            return _is_webassembly(find_tool(family.router.tool))
+    return _release(native) < _release(built)
+
+
+def _is_webassembly(path: str) -> bool:
+    return Path(path).name.startswith("yowasp-")
+
+
+def run_tool(name: str, arguments: list[str], folder: Path, timeout: float | None = None) -> None:
+    path = find_tool(name)
+    program = webassembly.command(path) if _is_webassembly(path) else [path]
+    tools.run([*program, *arguments], folder, timeout=timeout, name=name)
 
 
 def tool_version(name: str) -> str:
@@ -75,9 +97,8 @@ def tool_version(name: str) -> str:
 
 @cache
 def _version(path: str) -> str:
-    tool = Path(path)
-    if tool.name.startswith("yowasp-"):
-        return f"{tool.stem} {package_version(tool.stem)}"
+    if _is_webassembly(path):
+        return f"{Path(path).stem} {package_version(Path(path).stem)}"
     return tools.run([path, "--version"], Path.cwd()).strip()
 
 
@@ -89,16 +110,20 @@ def _release(path: str) -> tuple[int, ...]:
 def yosys(folder: Path, script: list[str], timeout: float | None = None) -> None:
     """Runs a script. Its paths must be relative: WebAssembly tools have their own file system."""
     (folder / "script.ys").write_text("\n".join(script) + "\n")
-    tools.run([find_tool("yosys"), "-q", "-l", "yosys.log", "script.ys"], folder, timeout=timeout)
+    run_tool("yosys", ["-q", "-l", "yosys.log", "script.ys"], folder, timeout)
+    # Yosys only warns of these, and goes on to write a wrong netlist.
+    log = (folder / "yosys.log").read_text(errors="replace")
+    if conflict := re.search(r"(Driver-driver conflict|multiple conflicting drivers) for .*", log):
+        raise ToolError(f"Yosys's netlist is wrong, since a net has two drivers: {conflict[0]}")
 
 
-def files_for(device: Device, name: str, sources: Sources) -> dict[str, str]:
-    mapped = family_of(device).own_map and sources.ecp5
-    return {f"{name}.v": sources.portable} | ({name + ECP5_ENDING: sources.ecp5} if mapped else {})
+def reading(files: list[str]) -> list[str]:
+    """A file whose name ends in `ECP5_ENDING` replaces modules of the others."""
+    return [f"read_verilog {'-overwrite ' * file.endswith(ECP5_ENDING)}{file}" for file in files]
 
 
 def synthesis_script(device: Device, files: list[str], top: str, flags: str = "") -> list[str]:
-    """A file whose name ends in `ECP5_ENDING` replaces modules of the others.
+    """Congrua's own script, which writes netlist.json and area.json.
 
     Lanes, banks, reducers, writers and relays stay modules, or Yosys would merge the copies of a
     broadcast register that each of them keeps, and one flip-flop would drive the whole chip. So do
@@ -109,7 +134,7 @@ def synthesis_script(device: Device, files: list[str], top: str, flags: str = ""
     # An iCE40 is too small for that to matter, and needs the room.
     apart = "" if family.shared_cells else "".join(f" *__{name}*" for name in kept)
     return [
-        *(f"read_verilog {'-overwrite ' * file.endswith(ECP5_ENDING)}{file}" for file in files),
+        *reading(files),
         f"hierarchy -top {top}",
         # Yosys gives a machine one flip-flop a state only if reset alone has to start it.
         "proc",
@@ -118,6 +143,7 @@ def synthesis_script(device: Device, files: list[str], top: str, flags: str = ""
         " ".join(filter(None, [family.synthesis, flags, f"-top {top}"])),
         "setattr -mod -unset keep_hierarchy *__*",
         "flatten",
+        "delete t:$scopeinfo",  # an old nextpnr would try to place these
         "tee -q -o area.json stat -json",
         "write_json netlist.json",
     ]
@@ -142,6 +168,11 @@ def read_area(path: Path, device: Device, module: str) -> Area:
         matches = ((x, cell) for x in kinds for cell in cells if re.fullmatch(x, cell))
         return math.ceil(sum(kinds[pattern] * cells[cell] for pattern, cell in matches))
 
+    if unknown := [cell for cell in cells if not family_of(device).has_cell(cell)]:
+        raise ToolError(
+            f"Yosys's report has cells that Congrua cannot count on {device.name}: "
+            + ", ".join(unknown)
+        )
     area = Area(**{resource: used(kinds) for resource, kinds in family_of(device).cells.items()})
     if not area.luts or not area.ffs:
         raise ToolError(f"Yosys's report has no LUTs or no flip-flops among {', '.join(cells)}")
@@ -166,10 +197,10 @@ def place_and_route(
     router = router_of(device)
     if router.open_carries:
         _open_carries(folder / "netlist.json")
-    command = [find_tool(router.tool), *device.route, *arguments]
+    command = [*device.route, *arguments]
     command += ["--json", "netlist.json", "--report", "route.json", "--timing-allow-fail"]
     try:
-        tools.run([*command, "-l", "nextpnr.log"], folder, timeout=timeout)
+        run_tool(router.tool, [*command, "-l", "nextpnr.log"], folder, timeout)
     except ToolError as error:
         if full := re.search(
             r"Unable to (place|find (a )?legal placement).*|Failed to expand.*", str(error)

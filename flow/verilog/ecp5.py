@@ -1,11 +1,11 @@
 """Replacements for two small modules, which use registers that Yosys leaves idle on an ECP5.
 
-Yosys has no models of these primitives, so nothing here is simulated. The parameters and ports are
-those that Yosys declares from Lattice's library. The pins that pick a RAM's word and its byte
-enables are tied as Yosys's own map ties them.
+The parameters and ports are those that Yosys declares from Lattice's library. The pins that pick a
+RAM's word and its byte enables are tied as Yosys's own map ties them.
 """
 
 from ...model.arithmetic.rounding import ceil_log2
+from ...model.design.families import ECP5
 from ...model.design.rams import BlockRam
 from ...model.design.resources import Dsp
 from ..render import render
@@ -17,7 +17,9 @@ _UNUSED_ADDRESS_PINS = {1: 0, 2: 1, 4: 2, 9: 3, 18: 4}  # the lowest, by the wid
 def for_ecp5(module: str, primitive: object) -> str:
     """A module of the same name and ports, or nothing if the portable one should stay."""
     if isinstance(primitive, Dsp):
-        return render("ecp5/dsp.v", module=module, dsp=primitive)
+        # A tile that was cut for another family's DSP is left for Yosys to cut again.
+        fits = max(primitive.a_bits, primitive.b_bits) <= ECP5.slicing.short
+        return render("ecp5/dsp.v", module=module, dsp=primitive) if fits else ""
     if not isinstance(primitive, BlockRam) or (step := primitive.block_width()) is None:
         return ""
     return render(

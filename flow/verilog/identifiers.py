@@ -2,6 +2,7 @@
 
 import re
 
+from ...model.design.families import FAMILIES
 from ...support.errors import InputError
 from ...support.wording import option
 
@@ -47,9 +48,23 @@ def check_name(name: str) -> None:
         raise InputError(
             f"{option('name')} {name!r} is a Verilog or SystemVerilog keyword: choose another"
         )
-    if re.fullmatch(r"clk|rst|[sm]_axis_t(data|last|valid|ready)", name):
+    if name == "TOP":
         raise InputError(
-            f"{option('name')} {name!r} is also the name of one of its ports: choose another"
+            f"{option('name')} 'TOP' is what Verilator calls its own top: choose another"
+        )
+    if cells := [key for key, family in FAMILIES.items() if family.has_cell(name)]:
+        raise InputError(
+            f"{option('name')} {name!r} is also a primitive of {cells[0]} FPGAs: choose another"
+        )
+
+
+def check_unused(name: str, verilog: str) -> None:
+    """Refuses a top module that has a port or a wire of its own name, as Verilator would."""
+    top = re.search(rf"(?ms)^module {name}\b(.*?)^endmodule", verilog)
+    if top and re.search(rf"\b(input|output|wire|reg) (\[[^]]*\] )?{name}\b", top[1]):
+        raise InputError(
+            f"{option('name')} {name!r} is also the name of one of its ports or wires: choose "
+            "another"
         )
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...hw.ram import UNINITIALISED
+from ...model.design.resources import Dsp
 from ...support.errors import InputError
 from ...support.wording import option
 from .expressions import Expressions, constant
@@ -21,6 +22,9 @@ from .statements import assertion, clocked, indented
 _STORAGE = "$dff", "$memrd_v2"
 _LONGEST_LOOP = 4096
 _NEXT_CASE = "\n    "
+# Yosys 0.71 takes a second register after a product into an iCE40's DSP, but leaves it outside too,
+# and then drops the DSP with only a warning. It looks no further than a kept wire.
+KEEP = "`ifdef YOSYS (* keep *) `endif "
 
 
 class Printed(NamedTuple):
@@ -164,6 +168,8 @@ class ModulePrinter:
             return f"{direction}reg {_range(width)}{name}"
         initial = sum((self._initial.get(bit) == "1") << k for k, bit in enumerate(net.bits))
         mark = '(* ASYNC_REG = "TRUE" *) ' * self._module["synchroniser"]
+        if isinstance(self._module["primitive"], Dsp) and direction:
+            mark = KEEP
         first = "" if self._no_init else f" = {constant(initial, width)}"
         return f"{mark}{direction}reg {_range(width)}{name}{first}"
 

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import fill
@@ -11,9 +12,12 @@ from typing import Any, NamedTuple
 from amaranth.back import verilog
 from amaranth.lib.wiring import Component
 
+from ...constraints.devices import DeviceLike
+from ...hw.reset import ActiveLowReset
 from ...model.design.config import Config
+from ...model.design.families import Family
 from ...support.cache import cached, digest
-from ...support.errors import InputError, ToolError
+from ...support.errors import InputError
 from ...support.progress import note, progress
 from ...support.sources import running_digest
 from ...support.wording import option
@@ -22,11 +26,13 @@ from ...units.registry import find_unit
 from ...units.settings import ConfigLike, as_config
 from ..render import MARK
 from .ecp5 import for_ecp5
-from .identifiers import check_name
-from .lowering import Checked, lower
-from .printer import Child, ModulePrinter
+from .identifiers import check_name, check_unused
+from .lowering import Checked, UnprintableError, lower
+from .options import Options, listed_like, targeted
+from .printer import KEEP, Child, ModulePrinter
 from .rams import RamModule, ram_modules
 
+ECP5_ENDING = "_ecp5.v"
 _SHAPING = "support", "model", "hw", "units", "flow"
 _WAIVERS = {
     "DECLFILENAME": "all the modules of a core share one file",
@@ -47,6 +53,17 @@ class Sources(NamedTuple):
     ecp5: str
     rams: Sequence[RamModule] = ()
 
+    def for_family(self, family: Family | None) -> "Sources":
+        """Without what only other families need. With no family, all of it stays."""
+        if family is None:
+            return self
+        portable = self.portable if family.needs_kept_products else self.portable.replace(KEEP, "")
+        return Sources(portable, self.ecp5 if family.own_map else "", self.rams)
+
+    def files(self, name: str) -> dict[str, str]:
+        replacements = {name + ECP5_ENDING: self.ecp5} if self.ecp5 else {}
+        return {f"{name}.v": self.portable} | replacements
+
 
 def to_verilog(
     config: ConfigLike | Component,
@@ -54,42 +71,63 @@ def to_verilog(
     *,
     bus: str | None = None,
     no_init: bool = False,
+    device: DeviceLike | None = None,
+    timescale: str | None = None,
+    active_low_reset: bool = False,
 ) -> str:
     """The Verilog-2005 of a unit, on AXI4-Stream or a `bus`, or of any Amaranth component.
 
-    With `no_init`, nothing has an initial value. The same call gives the same bytes.
+    The keywords are those of `generate`. The same call gives the same bytes.
     """
+    options = Options(
+        bus=bus, no_init=no_init, timescale=timescale, active_low_reset=active_low_reset
+    )
     if isinstance(config, Component):
-        return _component(config, name, bus, no_init=no_init)
-    config = as_config(config)
-    name = default_name(config) if name is None else name
-    return named_sources(config, name, bus, no_init=no_init).portable
+        return _component(config, name, replace(options, device=listed_like(device)))
+    config, options = targeted(as_config(config), options, device)
+    return named_sources(config, default_name(config) if name is None else name, options).portable
 
 
-def _component(design: Component, name: str | None, bus: str | None, *, no_init: bool) -> str:
+def _component(design: Component, name: str | None, options: Options) -> str:
     kind = type(design).__name__
-    if bus is not None:
+    if options.bus is not None:
         raise InputError(f"{option('bus')} is for a unit's config, and this is a {kind}")
     if name is None:
         name = "_".join(["congrua", *re.findall("[A-Z]*[a-z0-9]+|[A-Z]+", kind)]).lower()
     check_name(name)
-    origin = f"congrua.to_verilog({kind}(...), {name!r}{', no_init=True' if no_init else ''})"
-    return with_header(_any_sources(design, name, no_init=no_init).portable, origin)
+    keywords = "".join(f", {key}={value!r}" for key, value in options.given().items())
+    origin = f"congrua.to_verilog({kind}(...), {name!r}{keywords})"
+    return _shipped(design, name, options, origin, is_ours=False).portable
 
 
-def _top_sources(
-    config: Config, name: str, bus: str | None, *, checked: bool = False, no_init: bool = False
+def named_sources(config: Config, name: str, options: Options) -> Sources:
+    check_name(name)
+    origin = f"congrua generate {config.unit} {config.flags()} --name {name}"
+    origin = " ".join([origin, *options.flags()])
+    is_ours = find_unit(config.unit).is_built_in
+    return _shipped(build_top(config, options.bus), name, options, origin, is_ours=is_ours)
+
+
+def _shipped(
+    design: Component, name: str, options: Options, origin: str, *, is_ours: bool
 ) -> Sources:
+    top = ActiveLowReset(design) if options.active_low_reset else design
+    sources = (sources_of if is_ours else _any_sources)(top, name, no_init=options.no_init)
+    check_unused(name, sources.portable)
+    return with_headers(sources.for_family(options.family), origin, options.timescale)
+
+
+def _top_sources(config: Config, bus: str | None, *, checked: bool = False) -> Sources:
     design = build_top(config, bus)
     write = sources_of if find_unit(config.unit).is_built_in else _any_sources
-    return write(Checked(design) if checked else design, name, no_init=no_init)
+    return write(Checked(design) if checked else design, "unit", no_init=False)
 
 
 def _any_sources(design: Any, name: str, *, no_init: bool) -> Sources:
     """What our printer cannot write, Amaranth's own writer does."""
     try:
         return sources_of(design, name, no_init=no_init)
-    except ToolError as error:
+    except UnprintableError as error:
         if no_init:
             raise InputError(f"{error}, and {option('no_init')} needs that printer") from error
         note(f"{error}, so Amaranth writes this Verilog")
@@ -100,18 +138,6 @@ def by_amaranth(design: Component, name: str) -> str:
     """Its writer leaves widths to Verilog's rules, which a linter would report."""
     waivers = "".join(f"/* verilator lint_off {x} */\n" for x in ("WIDTH", "CASEINCOMPLETE"))
     return waivers + str(verilog.convert(design, name, emit_src=False))
-
-
-def named_sources(
-    config: Config, name: str, bus: str | None = None, *, no_init: bool = False
-) -> Sources:
-    check_name(name)
-    origin = f"congrua generate {config.unit} {config.flags()} --name {name}"
-    if bus:
-        origin += f" --bus {bus}"
-    if no_init:
-        origin += " --no-init"
-    return with_headers(_top_sources(config, name, bus, no_init=no_init), origin)
 
 
 def design_digest(config: Config, *, layers: Sequence[str] = _SHAPING) -> str | None:
@@ -125,19 +151,18 @@ def design_digest(config: Config, *, layers: Sequence[str] = _SHAPING) -> str | 
 
 
 def unit_source(config: Config, bus: str | None = None) -> str:
-    return unit_sources(config, bus).portable
+    """The portable Verilog as a simulator reads it."""
+    return unit_sources(config, bus).portable.replace(KEEP, "")
 
 
 def checked_source(config: Config, bus: str | None = None) -> str:
     """As `unit_source`, but a broken contract prints its text and ends the simulation."""
-    return kept(config, ("checked", bus), lambda: _top_sources(config, "unit", bus, checked=True))[
-        0
-    ]
+    return kept(config, ("checked", bus), lambda: _top_sources(config, bus, checked=True)).portable
 
 
 def unit_sources(config: Config, bus: str | None = None) -> Sources:
     """The modules alone, under the name `unit`, as the tools are given them."""
-    return kept(config, bus, lambda: _top_sources(config, "unit", bus))
+    return kept(config, bus, lambda: _top_sources(config, bus))
 
 
 def kept(config: Config, variant: object, generate: Callable[[], Sources]) -> Sources:
@@ -195,18 +220,19 @@ def _comment(text: str) -> str:
     return fill(text, 100, initial_indent="// ", subsequent_indent="// ") + "\n" if text else ""
 
 
-def with_headers(sources: Sources, origin: str) -> Sources:
-    ecp5 = sources.ecp5 and with_header(sources.ecp5, origin)
-    return Sources(with_header(sources.portable, origin), ecp5, sources.rams)
+def with_headers(sources: Sources, origin: str, timescale: str | None = None) -> Sources:
+    ecp5 = sources.ecp5 and with_header(sources.ecp5, origin, timescale)
+    return Sources(with_header(sources.portable, origin, timescale), ecp5, sources.rams)
 
 
-def with_header(modules: str, origin: str) -> str:
+def with_header(modules: str, origin: str, timescale: str | None = None) -> str:
     """Says where the file came from, and scopes its lint waivers and directives to it."""
     return "\n".join(
         [
             f"// {MARK} {version('congrua')}. Do not edit; run this again instead:",
             f"//   {origin if origin.isprintable() else repr(origin)}",
             "",
+            *([f"`timescale {timescale}"] if timescale else []),
             "`default_nettype none",
             "/* verilator lint_save */",
             *(f"/* verilator lint_off {rule} */  // {why}" for rule, why in _WAIVERS.items()),

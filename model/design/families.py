@@ -1,5 +1,6 @@
 """What Congrua knows of each family of FPGAs: its blocks, its tools' words and its PLL."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -75,9 +76,17 @@ class BoardFlow(NamedTuple):
 
 
 class Gates(NamedTuple):
-    """Yosys's `models` of the cells, and the `flags` that keep synthesis to those that it has."""
+    """How a family's netlist is simulated.
 
-    models: str
+    `models` are Yosys's files, and `included` those that they include. `own_models` is a template
+    for the cells that Yosys leaves empty. `flags` keep synthesis to the cells that have a model.
+    `plain` is the one command of a user's own script.
+    """
+
+    plain: str
+    models: tuple[str, ...]
+    included: tuple[str, ...] = ()
+    own_models: str | None = None
     flags: str = ""
     preamble: str = ""
 
@@ -85,18 +94,22 @@ class Gates(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Family:
     """`cells` gives, for each resource, how much of it Yosys's cells take, by a pattern of names.
+    `free_cells` matches those that take none. A netlist with any other cell is refused.
 
     A block RAM is 18 kbit, or 4 on an iCE40. `dsp` is the multiplier as the parameter names it.
     `widths` are those that a search tries: multiples of the DSP, and narrower ones to save logic.
 
     With `own_map`, our own modules replace the portable DSPs and RAMs. With `shared_cells`, LUTs,
     flip-flops and carries compete for logic cells. With `has_shift_luts`, a LUT can be a delay
-    line. Its estimates of logic are those of the family that it is `fitted_as`. It has an estimated
+    line. With `needs_kept_products`, Yosys must be stopped from looking past a product's register.
+
+    Its estimates of logic are those of the family that it is `fitted_as`. It has an estimated
     clock at each speed grade that has a `slowness`: its delays over those of an ECP5 of speed 8.
     """
 
     synthesis: str
     cells: Mapping[str, Mapping[str, float]]
+    free_cells: str
     slicing: Slicing
     rams: tuple[RamCell, ...]
     dsp: str = "18x18"
@@ -107,8 +120,13 @@ class Family:
     own_map: bool = False
     shared_cells: bool = False
     has_shift_luts: bool = False
+    needs_kept_products: bool = False
     fitted_as: str = "ecp5"
     slowness: tuple[tuple[int, float], ...] = ()
+
+    def has_cell(self, name: str) -> bool:
+        patterns = self.free_cells, *(x for kinds in self.cells.values() for x in kinds)
+        return any(re.fullmatch(pattern, name) for pattern in patterns)
 
 
 def _block_rams(cost: int, blocks: int = 1, widest: int = 36) -> tuple[RamCell, ...]:
@@ -128,6 +146,7 @@ ECP5 = Family(
         "dsps": {"MULT18X18D": 1},
         "brams": {"DP16KD|PDPW16KD": 1},
     },
+    free_cells="PFUMX|L6MUX21|TRELLIS_IO|EHXPLLL|DELAYG|[IO]DDRX1F",
     slicing=Slicing(18, 18, signed_only=False, least_product=0),
     rams=(RamCell(16, 4, cost=4, luts=6), *_block_rams(128)),
     # This placer's wires are a third shorter than the default's, which saves the router from
@@ -149,6 +168,12 @@ ECP5 = Family(
         Packer("--lpf", "--textcfg", "ecppack", ".bit"),
         has_rgmii=True,
     ),
+    gates=Gates(
+        "synth_ecp5",
+        ("+/lattice/common_sim.vh", "+/lattice/ccu2c_sim.vh"),
+        own_models="ecp5/models.v",
+        preamble="`define NO_INCLUDES\n",
+    ),
     own_map=True,
     slowness=((8, 1), (7, 1.14), (6, 1.3)),
 )
@@ -161,6 +186,7 @@ _ICE40 = Family(
         "dsps": {"SB_MAC16": 1},
         "brams": {r"SB_RAM40_4K\w*": 1},
     },
+    free_cells=r"SB_(CARRY|IO|GB|PLL40_\w+)",
     slicing=Slicing(16, 16, signed_only=False, least_product=11),
     rams=tuple(RamCell(4096 // width, width, cost=64, blocks=1) for width in (2, 4, 8, 16)),
     widths=(6, 8, 10, 12, 14, 16),
@@ -183,19 +209,30 @@ _ICE40 = Family(
         ),
         Packer("--pcf", "--asc", "icepack", ".bin"),
     ),
-    gates=Gates("+/ice40/cells_sim.v", preamble="`define NO_ICE40_DEFAULT_ASSIGNMENTS\n"),
+    gates=Gates(
+        "synth_ice40 -dsp",
+        ("+/ice40/cells_sim.v",),
+        preamble="`define NO_ICE40_DEFAULT_ASSIGNMENTS\n",
+    ),
     shared_cells=True,
+    needs_kept_products=True,
 )
 
-_XILINX_LUTS = {r"LUT\d|INV|SRL\w+": 1, r"RAM\d+X1D": 2, r"RAM\d+M": 4}
+_XILINX_LUTS = {
+    r"LUT\d|INV|SRL16E|SRLC32E|RAM(32|64)X1S": 1,
+    "RAM(32|64)X1D|RAM128X1S": 2,
+    "RAM(32|64)M|RAM128X1D|RAM256X1S": 4,
+    "RAM32M16|RAM64M8|RAM256X1D|RAM512X1S|RAM32X16DR8|RAM64X8SW": 8,
+}
 _XC7 = Family(
     synthesis="synth_xilinx -family xc7 -flatten -noiopad -noclkbuf",
     cells={
         "luts": _XILINX_LUTS,
-        "ffs": {r"FD\w+": 1},
+        "ffs": {"FD[RSCP]E(_1)?": 1},
         "dsps": {"DSP48E1": 1},
         "brams": {"RAMB18E1": 1, "RAMB36E1": 2},
     },
+    free_cells="CARRY[48]|MUXF[789]",
     slicing=Slicing(25, 18, signed_only=True, least_product=9),
     rams=(
         RamCell(32, 6, cost=8, per_width=7, luts=4),
@@ -217,7 +254,7 @@ _XC7 = Family(
             outputs=range(1, 129),
         ),
     ),
-    gates=Gates("+/xilinx/cells_sim.v", flags="-nobram"),
+    gates=Gates("synth_xilinx -flatten", ("+/xilinx/cells_sim.v",), flags="-nobram"),
     has_shift_luts=True,
     fitted_as="xc7",
 )
@@ -225,11 +262,12 @@ _XC7 = Family(
 _ULTRASCALE = Family(
     synthesis="synth_xilinx -family xcup -flatten -noiopad -noclkbuf",
     cells={
-        "luts": _XILINX_LUTS | {"RAM32M16|RAM64M8": 8},
-        "ffs": {r"FD\w+": 1},
+        "luts": _XILINX_LUTS,
+        "ffs": {"FD[RSCP]E(_1)?": 1},
         "dsps": {"DSP48E2": 1},
         "brams": {"RAMB18E2": 1, "RAMB36E2": 2},
     },
+    free_cells=_XC7.free_cells,
     slicing=_XC7.slicing._replace(long=27),
     rams=(
         RamCell(32, 14, cost=16, per_width=16, luts=8),
@@ -250,9 +288,15 @@ _NEXUS = Family(
     cells={
         "luts": {"LUT4|INV": 1, "WIDEFN9|CCU2": 2, "DPR16X4": 6},
         "ffs": {r"FD1P3\w+": 1},
-        "dsps": {"MULT9X9": 0.5, "MULT18X18": 1, "MULT18X36": 2, "MULT36X36": 4},
+        "dsps": {
+            "MULT(PREADD)?9X9": 0.5,
+            "MULT(PREADD|ADDSUB)?18X18": 1,
+            "MULT18X36|MULTADDSUB9X9WIDE": 2,
+            "MULT(ADDSUB)?36X36": 4,
+        },
         "brams": {"DP16K|PDP16K|PDPSC16K": 1},
     },
+    free_cells="VHI|VLO",
     slicing=ECP5.slicing,
     rams=ECP5.rams,
     router=Router(
@@ -261,6 +305,9 @@ _NEXUS = Family(
         probe_pins=("--pdc", _BG400_PINS),
         open_carries=True,
     ),
+    gates=Gates(
+        "synth_nexus", ("+/nexus/cells_sim.v",), ("+/nexus/parse_init.vh",), flags="-nobram"
+    ),
 )
 
 # nextpnr does not time a Gowin's DSPs, so its clock would mean nothing, and there is no router.
@@ -268,10 +315,11 @@ _GOWIN = Family(
     synthesis="synth_gowin -family gw2a -noiopads -no-rw-check",
     cells={
         "luts": {r"LUT\d|ALU": 1, r"RAM16SDP\d": 6},
-        "ffs": {r"DFF\w*": 1},
+        "ffs": {"DFFN?[SRPC]?E?": 1},
         "dsps": {"MULT9X9": 0.5, "MULT18X18": 1, "MULT36X36": 4},
         "brams": {"S?DP(X9)?B|SP(X9)?": 1},
     },
+    free_cells=r"MUX2_LUT\d|VCC|GND",
     slicing=ECP5.slicing,
     rams=(RamCell(16, 4, cost=4, per_width=4, luts=6), *_block_rams(128)),
 )
