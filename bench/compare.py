@@ -18,7 +18,8 @@ from typing import Any
 
 from cases import BITS, ORDERS, PRIME, System, hilbert, public_systems, random_system
 from picture import Panel, picture
-from plain import PlainC, extension
+from plain import ORDERS as PLAIN_ORDERS
+from plain import PRESET, PlainC, print_plain_table
 from presets import routed_clock
 from recording import NetworkRecording, Recording, best_time
 from software import Race
@@ -31,8 +32,9 @@ from congrua.exploration.search import search
 from congrua.exploration.workload import MatrixWorkload
 from congrua.host.results import Deferred
 from congrua.model.design.presets import PROCESSORS
+from units import ms
 
-PRESET, LARGER = "ecp5-85f", "xc7a200t"
+LARGER = "xc7a200t"
 LARGEST_HILBERT = 128
 BOARD = congrua.load_board("ecpix5-85f")
 LARGEST_FOR_SYMPY = 64
@@ -40,8 +42,6 @@ HEADINGS = (
     "Case|Fastest|Its time|Spread|Core|Board|Host|Whole|Fractions|Fastest / core|Fastest / whole|"
     "kB|FLINT / host alone"
 )
-PLAIN_HEADINGS = "n|Steps|Core's cycles|Multipliers busy|Core|Plain C|Plain C / core"
-PLAIN_ORDERS = 16, 64, 128, 256
 
 # Our call, and the first number of its result.
 TASKS = {
@@ -90,10 +90,6 @@ def cycles_of(system: System, device: str | None) -> float:
     return congrua.solve(system.a, system.b, config=config, engine="model").cycles.total
 
 
-def ms(seconds: float) -> str:
-    return f"{seconds * 1e3:,.0f}" if seconds >= 0.1 else f"{seconds * 1e3:.3g}"
-
-
 def print_table(headings: str, rows: Iterable[list[str]]) -> None:
     print(f"| {headings.replace('|', ' | ')} |\n{'|---' * (headings.count('|') + 1)}|")
     for cells in rows:
@@ -113,15 +109,6 @@ def row(race: Race, ours: Ours, mhz: float) -> list[str]:
         f"{board.traffic / 1e3:,.0f}",
         f"{min(race.times['FLINT']) / ours.alone:.2g}",
     ]
-
-
-def plain_row(plain: PlainC, core: Recording, mhz: float) -> list[str]:
-    """An inversion takes n^3 products, and a step 2 n^2."""
-    order, cycles = len(plain.system.a), core.result.cycles.total
-    busy = order**2 * (order + 2 * core.steps) / (cycles * PROCESSORS[PRESET].lanes)
-    seconds = cycles / mhz / 1e6
-    counts = [str(order), str(core.steps), f"{cycles:,}", f"{busy:.0%}"]
-    return [*counts, ms(seconds), ms(plain.best), f"{plain.best / seconds:.2g}"]
 
 
 def sympy_line(race: Race) -> str:
@@ -186,8 +173,7 @@ def main() -> None:
     picture_path.write_bytes(picture(panels))
 
     print(f"{sympy_line(grid[LARGEST_FOR_SYMPY, 16])} The picture is {picture_path}.")
-    print(f"The plain C has {extension()}.\n")
-    print_table(PLAIN_HEADINGS, (plain_row(*pair, mhz) for pair in plain.items()))
+    print_plain_table(plain, mhz)
     print_table(HEADINGS, (row(race, ours[id(race)], mhz) for race in table))
     for race in grid.values():
         times = ", ".join(f"{peer} {ms(min(x))}" for peer, x in race.times.items())

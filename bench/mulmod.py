@@ -1,6 +1,6 @@
 """Area, latency and clock of modular products. Gives the tables and the plot of the manual.
 
-    python bench/mulmod.py [moduli | reductions | widths]
+    python bench/mulmod.py [moduli | reductions | others | widths]
 
 `moduli` and `reductions` route on the reference ECP5, and take a few minutes each.
 """
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 import congrua
 from congrua import MulmodConfig
+from congrua.constraints.devices import load_device
 from congrua.model.modular.reductions import REDUCTIONS
 from units import line
 
@@ -21,6 +22,15 @@ MODULI = [
     *("7681", "12289", "65537", "2^31-2^27+1", "2^61-1", "2^64-59"),
 ]
 DEVICES = {"ecp5-85f": "ECP5, 18 x 18", "xc7": "Xilinx 7, 25 x 18"}
+# The jobs of other people's cores. Each is given as we would build it, and at that core's latency.
+OTHERS: list[tuple[str, dict[str, Any], int | None]] = [
+    ("xc7", {"modulus": 3329}, 4),
+    ("xc7", {"modulus": 3329, "reduction": "montgomery"}, 4),
+    ("xcvu9p", {"modulus": 3329}, None),
+    ("xc7", {"modulus": 8380417}, 5),
+    ("ecp5-85f", {"modulus": 8380417}, 5),
+    ("xcvu9p", {"width": 60, "reduction": "montgomery"}, 9),
+]
 WIDTHS = range(8, 65)
 PLOT = Path("build/dsps-against-width.png")
 
@@ -50,6 +60,17 @@ def reductions() -> None:
         line("Any of 18 bits", name, *routed(MulmodConfig(width=18, reduction=name)))
 
 
+def others() -> None:
+    line("Device", "Flags", "LUTs", "FFs", "DSPs", "Latency")
+    line(*["---"] * 6)
+    for device, job, latency in OTHERS:
+        for given in [job, job | {"stages": latency}] if latency else [job]:
+            config = MulmodConfig(**given, dsp=load_device(device).dsp)
+            area = congrua.synthesize(config, device).area
+            flags = " ".join(f"--{name} {value}" for name, value in given.items())
+            line(device, flags, f"{area.luts:,}", f"{area.ffs:,}", area.dsps, config.stages)
+
+
 def widths() -> None:
     """By the generator's own counts, which need no synthesis."""
     figure = Figure(figsize=(9, 3.6), dpi=100, layout="constrained")
@@ -71,7 +92,7 @@ def widths() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (moduli, reductions, widths)}
+    parts = {part.__name__: part for part in (moduli, reductions, others, widths)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts)
     chosen = parser.parse_args().part

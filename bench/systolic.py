@@ -1,24 +1,34 @@
-"""Area and rate of the systolic array, beside FLINT's loop. Gives the table of its page.
+"""Area and rate of the systolic array, beside a CPU core. Gives the tables of its page.
 
     python bench/systolic.py [--route | --mhz MHZ [MHZ ...]] [--jobs N]
 
 With --route, area and clock are those of each design on the reference ECP5, which takes long unless
 the cache has them. Without it, area is the generator's estimate and the clock is assumed.
-Rates of the array are projected from cycles and clock. FLINT's are measured, on one core.
+Rates of the array are projected from cycles and clock. The CPU's are measured on one core, as the
+best of many short runs in CPU time.
 """
 
 import argparse
-from collections.abc import Callable
-from random import Random
+import math
+import time
 from timeit import repeat
 from typing import Any
 
-import flint
+from plain import cpu
+from stacks import (
+    SYSTEMS,
+    Work,
+    awkward_stack,
+    flint_loop,
+    has_plain_c,
+    plain_c,
+    random_stack,
+    with_zero_pivots,
+)
 
 import congrua
 from congrua import Area, SystolicConfig
 from congrua.model.systolic.resources import resources
-from congrua.model.systolic.stimulus import entry_range
 from congrua.model.systolic.timing import Timing
 from units import line
 
@@ -35,34 +45,25 @@ JOBS: list[dict[str, Any]] = [
     {"rows": 4, "bits": 32},
 ]
 ASSUMED_MHZ = 150
-SYSTEMS, RUNS = 2000, 5
+ROUNDS, RUNS = 40, 5
+OPPONENTS = PLAIN, ZERO_PIVOTS, FLINT = "Our plain C", "With zero pivots", "python-flint's loop"
 
 
-def flint_loop(config: SystolicConfig) -> Callable[[], None]:
-    """Its matrices are made beforehand. It only solves, where the array also gives determinants."""
-    random, (low, high), order = Random(0), entry_range(config), config.rows
-
-    def matrices(columns: int) -> list[Any]:
-        drawn = (
-            [random.randint(low, high) for _ in range(order * columns)] for _ in range(SYSTEMS)
-        )
-        if config.modulus:
-            return [flint.nmod_mat(order, columns, x, config.modulus) for x in drawn]
-        return [flint.fmpz_mat(order, columns, x) for x in drawn]
-
-    left, right = matrices(order), matrices(config.sides)
-    regular = [(a, b) for a, b in zip(left, right, strict=True) if a.det() != 0]
-    pairs = (regular * 2)[:SYSTEMS]
-
-    def solve() -> None:
-        for a, b in pairs:
-            a.solve(b)
-
-    def det() -> None:
-        for a in left:
-            a.det()
-
-    return solve if config.sides else det
+def cpu_rates(config: SystolicConfig) -> dict[str, float]:
+    """Systems a second. The opponents take turns, so that a busy spell slows them alike."""
+    stack = random_stack(config)
+    works: dict[str, Work] = {FLINT: flint_loop(config, stack)}
+    if has_plain_c(config):
+        plain_c(config, awkward_stack(config))  # only for its check
+        works[PLAIN] = plain_c(config, stack)
+        works[ZERO_PIVOTS] = plain_c(config, with_zero_pivots(stack))
+    best = dict.fromkeys(works, math.inf)
+    for _ in range(ROUNDS):
+        for name, work in works.items():
+            best[name] = min(
+                best[name], *repeat(work, timer=time.thread_time, number=1, repeat=RUNS)
+            )
+    return {name: SYSTEMS / seconds for name, seconds in best.items()}
 
 
 def title(config: SystolicConfig) -> str:
@@ -79,14 +80,16 @@ def row(config: SystolicConfig, mhz: float | None) -> None:
     else:
         counted = resources(config)
         area = Area(counted.luts, counted.ffs, counted.dsps(), counted.block_rams())
-    theirs = SYSTEMS / min(repeat(flint_loop(config), number=1, repeat=RUNS))
+    rates = cpu_rates(config)
+    theirs = [f"{rates[name] / 1e6:.3g}" if name in rates else "" for name in OPPONENTS]
     counts = config.fold, config.interval, Timing(config).latency
     cells = [f"{x:,}" for x in (*counts, area.luts, area.ffs, area.dsps, area.brams)]
     if mhz is None:
-        line(title(config), *cells, "does not fit", "", f"{theirs:,.0f}", "")
+        line(title(config), *cells, "does not fit", "", *theirs, "")
         return
     ours = mhz * 1e6 / config.interval
-    line(title(config), *cells, *(f"{x:,.0f}" for x in (mhz, ours, theirs)), f"{ours / theirs:.1f}")
+    ratio = f"{ours / rates[PLAIN]:.2g}" if PLAIN in rates else ""
+    line(title(config), *cells, f"{mhz:.0f}", f"{ours / 1e6:.3g}", *theirs, ratio)
 
 
 def main() -> None:
@@ -105,7 +108,8 @@ def main() -> None:
     guess, clocks = ("", "routed") if chosen.route else (" (estimate)", "assumed")
     heads = ["Job", "Fold", "Interval", "Latency"]
     heads += [name + guess for name in ("LUTs", "FFs", "DSPs", "Block RAMs")]
-    heads += [f"MHz ({clocks})", "Systems/s (projected)", "FLINT's systems/s", "Ratio"]
+    heads += [f"MHz ({clocks})", "Array (projected)", *OPPONENTS, "Array / plain C"]
+    print(f"Rates are in million systems a second. The CPU is {cpu()}.\n")
     line(*heads)
     line(*["---"] * len(heads))
     for number, job in enumerate(JOBS[: chosen.jobs]):

@@ -30,6 +30,10 @@ def line(*cells: object) -> None:
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
+def ms(seconds: float) -> str:
+    return f"{seconds * 1e3:,.0f}" if seconds >= 0.1 else f"{seconds * 1e3:.3g}"
+
+
 def routed(config: Any, seed: int = 1) -> tuple[list[str], float]:
     found = congrua.synthesize(config, route=True, seed=seed)
     assert found.fmax_mhz
