@@ -1,6 +1,6 @@
 """generate and synth."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -56,7 +56,7 @@ def generate(
     unit = unit or hardware.settings.unit
     if unit is None:
         raise InputError(f"name the unit to generate. {UNIT_HELP}")
-    given = {"name": name, "bus": bus, "device": device, "timescale": timescale}
+    given: dict[str, Any] = {"name": name, "bus": bus, "device": device, "timescale": timescale}
     switches = {"no_init": no_init, "active_low_reset": active_low_reset}
     options = hardware.settings.bundle | {key: x for key, x in given.items() if x is not None}
     options |= {key: True for key, is_on in switches.items() if is_on}

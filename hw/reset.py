@@ -13,15 +13,16 @@ class ActiveLowReset(Block):
 
     def __init__(self, core: wiring.Component) -> None:
         self._core, self._domain = core, ClockDomain("sync")
-        super().__init__({**core.signature.members, "clk": In(1), "rst_n": In(1)})
+        self._signature: Any = core.signature
+        super().__init__({**self._signature.members, "clk": In(1), "rst_n": In(1)})
         self.clk = self._domain.clk
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.domains.sync, m.submodules.core = self._domain, self._core
+        m.domains += self._domain
+        m.submodules.core = self._core
         m.d.comb += self._domain.rst.eq(~self.rst_n)
-        signature: Any = self._core.signature
-        ports = zip(signature.flatten(self), signature.flatten(self._core), strict=True)
+        ports = zip(*map(self._signature.flatten, (self, self._core)), strict=True)
         for (_, member, outer), (_, _, inner) in ports:
             source, sink = (outer, inner) if member.flow == In else (inner, outer)
             if not isinstance(Value.cast(sink), Const):  # a stream may be always ready

@@ -71,7 +71,7 @@ def _models(gates: Gates, folder: Path) -> str:
 def _only_used(models: str, netlist: str) -> str:
     """The models without those that the netlist does not reach, some of which Icarus refuses."""
     bodies = {match[1]: match[0] for match in _MODULE.finditer(models)}
-    used, pending = set(), [netlist]
+    used, pending = set[str](), [netlist]
     while pending:
         reached = bodies.keys() & set(re.findall(r"\w+", pending.pop())) - used
         used |= reached
