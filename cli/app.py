@@ -1,6 +1,6 @@
 """The `congrua` command."""
 
-import sys
+from contextlib import nullcontext
 from importlib.metadata import version
 from itertools import pairwise
 from typing import Annotated, Any
@@ -8,11 +8,11 @@ from typing import Annotated, Any
 from typer import Exit, Option, Typer
 from typer.main import get_command
 
-from ..support.errors import CongruaError, ToolError
+from ..support.progress import listening
 from ..support.wording import spelling
 from ..units.registry import UNITS, installed_units
 from . import boards, explore, hardware, linear, rational, regress, study
-from .console import reporting, say
+from .console import Notes, only_json
 from .flags import Records, flattened
 
 # These take a unit, and have its flags.
@@ -55,12 +55,15 @@ def make_app(shown: Records = (), hidden: Records = ()) -> Typer:
 app = make_app()
 
 
+def _takes_a_unit(arguments: list[str]) -> bool:
+    return bool(arguments) and arguments[0] in [command.__name__ for command in _FOR_UNITS]
+
+
 def _app_for(arguments: list[str]) -> Typer:
     """A command's flags depend on its units, so those are found before the line is parsed."""
-    if not arguments or arguments[0] not in [command.__name__ for command in _FOR_UNITS]:
+    if not _takes_a_unit(arguments):
         return app
-    with reporting():
-        units = installed_units()
+    units = installed_units()
     command: Any = get_command(app)
     options = command.commands[arguments[0]].params
     with_value = {flag for x in options if not getattr(x, "is_flag", True) for flag in x.opts}
@@ -90,17 +93,11 @@ def _tidied(command: Any) -> Any:
     return command
 
 
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    try:
-        with spelling(flags=True):
-            _tidied(get_command(_app_for(arguments)))(arguments, prog_name="congrua")
-    except CongruaError as error:
-        say(f"error: {error}")
-        sys.exit(error.exit_status)
-    except MemoryError:
-        say("error: out of memory; try a smaller matrix or --size")
-        sys.exit(ToolError.exit_status)
-    except OSError as error:  # a full disk, say
-        say(f"error: {error}")
-        sys.exit(ToolError.exit_status)
+def run(arguments: list[str]) -> None:
+    has_plug_ins = _takes_a_unit(arguments) and not {"-h", "--help"} & set(arguments)
+    with (
+        only_json() if has_plug_ins and "--json" in arguments else nullcontext(),
+        spelling(flags=True),
+        listening(Notes()),
+    ):
+        _tidied(get_command(_app_for(arguments)))(arguments, prog_name="congrua")

@@ -1,12 +1,14 @@
 """Results to standard output; notes, progress and errors to standard error."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextvars import ContextVar
 from threading import Event, Thread
-from typing import Any
+from typing import Any, TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -14,6 +16,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from ..support.progress import Listener, listening
 
 _LOG_SECONDS = 5
+_json_output: ContextVar[TextIO] = ContextVar("json_output")
 
 
 def say(text: str) -> None:
@@ -21,18 +24,37 @@ def say(text: str) -> None:
 
 
 def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document))
+    print(json.dumps(document), file=_json_output.get(sys.stdout), flush=True)
 
 
-class _Status(Listener):
+@contextmanager
+def only_json() -> Iterator[None]:
+    """Keeps standard output for `print_json`. What a plug-in prints goes to standard error."""
+    with ExitStack() as stack:
+        output = sys.stdout
+        if output is sys.__stdout__:  # a plug-in also runs in worker processes
+            output.flush()
+            output = stack.enter_context(os.fdopen(os.dup(1), "w"))
+            stack.callback(os.dup2, output.fileno(), 1)
+            os.dup2(2, 1)
+        stack.callback(_json_output.reset, _json_output.set(output))
+        stack.enter_context(redirect_stdout(sys.stderr))
+        yield
+
+
+class Notes(Listener):
+    """Shows notes, and no progress."""
+
+    def note(self, text: str) -> None:
+        say(f"note: {text}")
+
+
+class _Status(Notes):
     """The task in hand. A simulation's share outlasts its tasks, until it reaches 1."""
 
     def __init__(self) -> None:
         self.task, self.done, self.total = "", 0, 0
         self.share: float | None = None
-
-    def note(self, text: str) -> None:
-        say(f"note: {text}")
 
     def progress(self, task: str, done: int, total: int | None) -> None:
         self.task, self.done, self.total = task, done, total or 0

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..host.files import writer
-from ..host.results import Nullspace, Result, Solution, Stack
+from ..host.results import Nullspace, Result, Solution, Stack, nullity
 from ..host.solver.job import RESIDUE_METHODS
 from ..host.systolic import UNIT as SYSTOLIC
 from ..model.arithmetic.exact import parse_number, rounded_decimal, to_text
@@ -67,7 +67,13 @@ class Output:
             raise InputError(f"a stack's solutions are no matrix: write text or JSON, not {kind}")
 
     def _described(self, result: Result, key: str) -> tuple[dict[str, Any], str]:
-        """The JSON object, and the lines of decimals if any were asked for."""
+        """The JSON object, and the lines of decimals if any were asked for.
+
+        Only JSON has a solution's null space, so it is not made for any other output.
+        """
+        kind = self.output and writer.output_format(self.output, self.output_format)
+        if isinstance(result, Solution) and not (self.as_json or kind == "json"):
+            result = replace(result, nullspace=None)
         value, document = getattr(result, key), _document(result)
         if not (digits := self.digits) or value is None or key == "rank":
             return document, ""
@@ -101,7 +107,7 @@ class Output:
             print_json(document)
             return
         print("" if self.output else text, end="")
-        if any("nullspace" in each for each in members):
+        if any(each.get("status") == "many" for each in members):
             say("note: with many solutions, free unknowns are 0, and --json adds the null space")
         _summarise(stack)
 
@@ -148,9 +154,9 @@ def _document(result: Result) -> dict[str, Any]:
 
 
 def _summarise(result: Result) -> None:
-    if isinstance(result, Solution) and result.nullspace:
+    if isinstance(result, Solution) and result.status == "many":
         say(
-            f"note: there are many solutions; this one has its {len(result.nullspace)} free "
+            f"note: there are many solutions; this one has its {nullity(result)} free "
             "unknowns at 0, and --json adds the null space"
         )
     if isinstance(result, Nullspace) and not result.nullspace:

@@ -7,6 +7,7 @@ from ..model.design.config import require_range
 from ..model.design.families import FAMILIES, Family
 from ..support.documents import Document
 from ..support.errors import InputError
+from ..support.plain import plain
 from ..support.wording import spelling
 from .checks import file_or_name, require_line, require_word, with_base
 
@@ -34,6 +35,7 @@ class Device:
     speed: int = 0
 
     def __post_init__(self) -> None:
+        vars(self).update({name: plain(value) for name, value in vars(self).items()})
         require_word("name", self.name)
         if self.family not in FAMILIES:
             raise InputError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")

@@ -17,6 +17,7 @@ from ..model.design.config import Config
 from ..support.errors import InputError
 from ..support.loading import display_name
 from ..support.parallel import workers
+from ..support.plain import takes_numpy
 from ..support.progress import note, progress
 from ..support.wording import option
 from ..units.record import UnitRecord
@@ -48,6 +49,7 @@ class Sweep:
         return self.report.rows
 
 
+@takes_numpy
 def explore(
     unit: UnitLike,
     *,

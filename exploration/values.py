@@ -1,12 +1,14 @@
 """Lists and ranges of a parameter's values."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from ..model.design.parameters import Parameter
 from ..support.errors import InputError
+from ..support.plain import plain
 from ..support.wording import excerpt, option
 
 MAX_POINTS = 100_000
@@ -19,15 +21,21 @@ _RANGE = re.compile(r"([a-z]+:(?:2\^)?)?([0-9]{1,9})(?:\.\.([0-9]{1,9})(?::(x?)(
 
 def parse_values(about: Parameter, given: Values) -> list[Any]:
     """`12,18`, `4..16`, `4..16:4` in steps of 4, or `4..64:x2` doubling; `fixed:8..32:8` too."""
-    if isinstance(given, str):
-        values = [value for part in given.split(",") for value in _part(about, part.strip())]
-    elif isinstance(given, Iterable):
-        values = [value for item in given for value in parse_values(about, item)]
-    else:
-        values = [given]
-    if not values:
+    values = list(islice(_values(about, given), MAX_POINTS + 1))
+    if not 0 < len(values) <= MAX_POINTS:
         raise InputError(f"{option(about.name)} must have 1 to {MAX_POINTS:,} values")
     return list(dict.fromkeys(values))
+
+
+def _values(about: Parameter, given: Values) -> Iterator[Any]:
+    if isinstance(given, str):
+        for part in given.split(","):
+            yield from _part(about, part.strip())
+    elif isinstance(given := plain(given), Iterable):
+        for item in given:
+            yield from _values(about, item)
+    else:
+        yield given
 
 
 def _part(about: Parameter, part: str) -> list[Any]:

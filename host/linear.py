@@ -19,8 +19,18 @@ from .matrices import (
     side_by_side,
     widened,
 )
-from .options import Options
-from .results import Deferred, Determinant, Inverse, Nullspace, Rank, ReducedForm, Rows, Solution
+from .options import Options, solver_call
+from .results import (
+    Deferred,
+    DeferredBasis,
+    Determinant,
+    Inverse,
+    Nullspace,
+    Rank,
+    ReducedForm,
+    Solution,
+    check_size,
+)
 from .rings import adopt_ring
 from .solver import alternatives, methods, rns
 from .solver.binary import binary_echelon, is_binary
@@ -36,6 +46,7 @@ class ShapeError(InputError):
     """A matrix has the wrong shape for what is asked of it."""
 
 
+@solver_call
 def solve(a: MatrixLike, b: MatrixLike | None = None, **options: Unpack[Options]) -> Solution:
     """Solves a x = b. Without `b`, the last column of `a` is the right-hand side.
 
@@ -43,6 +54,7 @@ def solve(a: MatrixLike, b: MatrixLike | None = None, **options: Unpack[Options]
     """
     parts = _taken({"A": a} if b is None else {"A": a, "B": b}, options)
     matrix, rhs = _system(parts["A"], parts.get("B"))
+    check_size("the solution", matrix.shape[1], rhs.shape[1])
     form, report = _echelon({"A": matrix, "B": rhs}, options)
     return solution(form, matrix.shape[1], rhs.shape[1], report)
 
@@ -59,10 +71,12 @@ def solution(form: Echelon, unknowns: int, sides: int, report: dict[str, Any]) -
     x = Deferred.of(numerators, denominator)
     report = report | {"x": x, "numerators": numerators, "denominator": denominator}
     if nullity:
-        return Solution(status="many", nullspace=_null_vectors(form, unknowns), **report)
+        basis: Any = _null_vectors(form, unknowns)
+        return Solution(status="many", nullspace=basis, **report)
     return Solution(status="unique", nullspace=None, **report)
 
 
+@solver_call
 def det(a: MatrixLike, **options: Unpack[Options]) -> Determinant:
     """The determinant of a square matrix."""
     matrix = _square(_taken({"A": a}, options)["A"], "a determinant")
@@ -74,6 +88,7 @@ def det(a: MatrixLike, **options: Unpack[Options]) -> Determinant:
         return Determinant(det=fraction(determinant(job, matrix), scale), **job.report())
 
 
+@solver_call
 def rank(a: MatrixLike, **options: Unpack[Options]) -> Rank:
     """The rank, proved from both sides."""
     matrix = _taken({"A": a}, options)["A"]
@@ -85,6 +100,7 @@ def rank(a: MatrixLike, **options: Unpack[Options]) -> Rank:
         return Rank(rank=proved_rank(job, matrix), **job.report())
 
 
+@solver_call
 def rref(a: MatrixLike, **options: Unpack[Options]) -> ReducedForm:
     """The reduced row echelon form."""
     matrix = _taken({"A": a}, options)["A"]
@@ -97,6 +113,7 @@ def rref(a: MatrixLike, **options: Unpack[Options]) -> ReducedForm:
     return ReducedForm(rref=rows, rank=len(form.pivots), pivots=form.pivots, **report)
 
 
+@solver_call
 def inverse(a: MatrixLike, **options: Unpack[Options]) -> Inverse:
     """The inverse of a square matrix."""
     matrix = _square(_taken({"A": a}, options)["A"], "an inverse")
@@ -109,11 +126,14 @@ def inverse(a: MatrixLike, **options: Unpack[Options]) -> Inverse:
     return Inverse(inverse=Deferred.of(*values), rank=found, **report)
 
 
+@solver_call
 def nullspace(a: MatrixLike, **options: Unpack[Options]) -> Nullspace:
     """A basis of the vectors x with a x = 0."""
     matrix = _taken({"A": a}, options)["A"]
+    rows, columns = matrix.shape
+    check_size("the null space", max(columns - rows, 0), columns)
     form, report = _echelon({"A": matrix}, options)
-    basis = _null_vectors(form, matrix.shape[1])
+    basis = _null_vectors(form, columns).rows()
     return Nullspace(nullspace=basis, rank=len(form.pivots), **report)
 
 
@@ -198,13 +218,8 @@ def _integers(job: Job, parts: dict[str, np.ndarray]) -> tuple[list[np.ndarray],
     return found, scale
 
 
-def _null_vectors(form: Echelon, unknowns: int) -> Rows:
-    negated = form.entries(-1)
-    basis = []
-    for number, column in enumerate(form.free[: unknowns - len(form.pivots)]):
-        vector = [_ZERO] * unknowns
-        vector[column] = _ONE
-        for pivot, row in zip(form.pivots, negated, strict=True):
-            vector[pivot] = row[number]
-        basis.append(vector)
-    return basis
+def _null_vectors(form: Echelon, unknowns: int) -> DeferredBasis:
+    count = unknowns - len(form.pivots)
+    return DeferredBasis(
+        form.pivots, form.free[:count], *form.first(count).over_one_denominator(-1)
+    )

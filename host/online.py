@@ -12,6 +12,7 @@ from ..model.online.symbols import code_of, from_symbols
 from ..model.rational.continued import Pair
 from ..sim.engines import choose_engine, open_engine
 from ..support.errors import FaultError, InputError, NoAnswerError
+from ..support.plain import takes_numpy
 from ..support.wording import excerpt, option
 
 _NARROWEST = 64  # few distinct widths mean few simulators to build
@@ -40,6 +41,7 @@ class Evaluation:
         return fraction(self.numerator, self.denominator)
 
 
+@takes_numpy
 def evaluate(expression: str, *, engine: str | None = None, width: int | None = None) -> Evaluation:
     """The value of numbers joined by + - * / ^ and brackets. Unless given, `width` is enough."""
     tree = parse(expression)

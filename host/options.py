@@ -1,9 +1,17 @@
 """The choices that `solve` and its siblings share."""
 
-from typing import TypedDict
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypedDict, TypeVar
 
+from ..model.arithmetic.expressions import parse_modulus
 from ..model.interface.packets import Transport
+from ..support.plain import takes_numpy
+from ..support.turns import turn_at
 from ..units.settings import ConfigLike
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
 class Options(TypedDict, total=False):
@@ -18,7 +26,7 @@ class Options(TypedDict, total=False):
     baud: int | None
     transport: Transport | None
     method: str | None
-    modulus: int | None
+    modulus: int | str | None
     field: int | str | None
     polynomial: int | str | None
     preset: str | None
@@ -46,3 +54,18 @@ class StackOptions(Options, total=False):
 
 
 BINARY_ONLY = "rows", "columns", "pivots", "pivot_columns"
+
+
+def solver_call(function: Callable[P, R]) -> Callable[P, R]:
+    """Takes the options as people write them, and has the core to itself for the whole call."""
+
+    @takes_numpy
+    @wraps(function)
+    def wrapper(*arguments: Any, **options: Any) -> R:
+        if isinstance(options.get("modulus"), str):
+            options["modulus"] = parse_modulus(options["modulus"])
+        transport = options.get("transport")
+        with turn_at(options.get("port") if transport is None else transport):
+            return function(*arguments, **options)
+
+    return wrapper

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Self, cast
 
 from ..model.arithmetic.exact import exact_repr, fraction
+from ..model.arithmetic.expressions import parse_modulus
 from ..model.arithmetic.reconstruction import reconstruction_bound
 from ..model.arithmetic.rounding import ceil_log2
 from ..model.design.config import Config
@@ -18,6 +19,7 @@ from ..model.rational.systems import MAX_BITS
 from ..sim.engine import Engine
 from ..sim.engines import choose_engine, open_engine
 from ..support.errors import FaultError, InputError
+from ..support.plain import takes_numpy
 from ..support.wording import option
 from ..units.settings import ConfigLike, load_settings, merged
 from .device.connection import ConnectedRationalUnit, connect
@@ -50,6 +52,7 @@ class RationalUnit:
     given.
     """
 
+    @takes_numpy
     def __init__(
         self,
         format: str | None = None,
@@ -116,8 +119,10 @@ class RationalUnit:
         denominators = _whole(bound, "--bound", 1)
         return self._fraction(*self._run(RationalOp.RECOVER, _finite(x), (0, denominators)))
 
-    def reconstruct(self, residue: int, modulus: int) -> RationalResult:
+    def reconstruct(self, residue: int, modulus: int | str) -> RationalResult:
         """The p/q congruent to `residue` with |p|, q <= sqrt((modulus - 1) / 2)."""
+        if isinstance(modulus, str) and not modulus.isdigit():  # digits may be of any length
+            modulus = parse_modulus(modulus)
         x = _whole(residue, "the residue"), _whole(modulus, option("modulus"), 2)
         if x[0].bit_length() > (MAX_BITS if self._may_widen else self.config.width):
             x = x[0] % x[1], x[1]

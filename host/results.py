@@ -1,9 +1,10 @@
 """What the linear-algebra calls return. The fields are the keys of the commands' JSON."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,9 +16,23 @@ from ..support.errors import InputError, NoAnswerError
 Rows = list[list[Fraction]]
 Entry = TypeVar("Entry")
 
+MAX_ENTRIES = 25_000_000  # of a result
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    """Refuses a result before its memory is taken."""
+    if rows * columns > MAX_ENTRIES:
+        raise InputError(
+            f"{name} would have {rows:,} x {columns:,} entries, and a result may have "
+            f"{MAX_ENTRIES:,}"
+        )
+
 
 class Deferred(NamedTuple):
-    """Rows of fractions that have not been made yet. Their numerators are in one series."""
+    """Rows of fractions that have not been made yet. Their numerators are in one series.
+
+    Stored pickles name this class and its module, so neither may change.
+    """
 
     numerators: tuple[int, ...]
     denominator: int
@@ -32,6 +47,33 @@ class Deferred(NamedTuple):
         return in_rows(fractions(self.numerators, self.denominator), self.height)
 
 
+class DeferredBasis(NamedTuple):
+    """A null space that has not been made yet, since it can be far larger than its matrix.
+
+    Each vector has a 1 in one `free` column, and at the `pivots` its column of the `numerators`.
+    """
+
+    pivots: list[int]
+    free: list[int]
+    numerators: list[list[int]]
+    denominator: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.free), len(self.pivots) + len(self.free)
+
+    def rows(self) -> Rows:
+        check_size("the null space", *self.shape)
+        entries, basis = Deferred.of(self.numerators, self.denominator).rows(), []
+        for number, column in enumerate(self.free):
+            vector = [Fraction(0)] * self.shape[1]
+            vector[column] = Fraction(1)
+            for pivot, row in zip(self.pivots, entries, strict=True):
+                vector[pivot] = row[number]
+            basis.append(vector)
+        return basis
+
+
 def in_rows(entries: list[Entry], count: int) -> list[list[Entry]]:
     if (length := len(entries) // max(count, 1)) == 1:
         return [[entry] for entry in entries]
@@ -39,21 +81,40 @@ def in_rows(entries: list[Entry], count: int) -> list[list[Entry]]:
 
 
 class _Lazy:
-    """Makes the Fractions of the field `_deferred` when it is first read, also through `vars`.
+    """Makes the Fractions of a deferred field when it is first read, also through `vars`.
 
     Lowest terms can cost more than the solve did, and numerators are all that many callers need.
     """
 
-    _deferred: ClassVar[str]
-
     if not TYPE_CHECKING:  # or a checker would take any name for a field
 
         def __getattribute__(self, name: str) -> Any:
-            if name in (field := type(self)._deferred, "__dict__"):
-                values = super().__getattribute__("__dict__")
-                if isinstance(values.get(field), Deferred):
-                    values[field] = values[field].rows()
+            values = super().__getattribute__("__dict__")
+            for key in list(values) if name == "__dict__" else [name]:
+                value = values.get(key)
+                is_wanted = key == name or not _is_too_large(value)
+                if isinstance(value, Deferred | DeferredBasis) and is_wanted:
+                    values[key] = value.rows()
             return super().__getattribute__(name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain values, so that a pickle names no private class."""
+        return {key: x._asdict() if _is_too_large(x) else x for key, x in vars(self).items()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(basis := state.get("nullspace"), dict):
+            state = state | {"nullspace": DeferredBasis(**basis)}
+        vars(self).update(state)
+
+
+def _is_too_large(value: object) -> bool:
+    return isinstance(value, DeferredBasis) and math.prod(value.shape) > MAX_ENTRIES
+
+
+def nullity(solution: "Solution") -> int:
+    """The number of its free unknowns, without making its null space."""
+    basis = object.__getattribute__(solution, "__dict__")["nullspace"]
+    return basis.shape[0] if isinstance(basis, DeferredBasis) else len(basis or ())
 
 
 def _integer_array(rows: Rows, name: str, columns: int = 0) -> np.ndarray:
@@ -87,16 +148,19 @@ class Solution(Result, _Lazy):
     """`x` has a column for each right-hand side, with free unknowns 0; None if there is none.
 
     It is also `numerators` over one `denominator`, the least positive one. Those come first, and
-    the Fractions are made when `x` is first read.
+    the Fractions are made when `x` is first read. So is the `nullspace`, if there are many.
     """
-
-    _deferred = "x"
 
     status: Literal["unique", "many", "none"]
     x: Rows | None
     nullspace: Rows | None
     numerators: list[list[int]] | None = None
     denominator: int | None = None
+
+    def __repr__(self) -> str:
+        if _is_too_large(vars(self)["nullspace"]):
+            return exact_repr(replace(self, nullspace=...))  # type: ignore[arg-type]
+        return exact_repr(self)
 
     def to_array(self) -> np.ndarray:
         """`x` as an array of integers, such as galois takes."""
@@ -135,8 +199,6 @@ class ReducedForm(Result):
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Inverse(Result, _Lazy):
     """`inverse` is None if the matrix is singular. It is also `numerators` over `denominator`."""
-
-    _deferred = "inverse"
 
     inverse: Rows | None
     rank: int

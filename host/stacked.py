@@ -9,7 +9,7 @@ from ..model.arithmetic.integers import with_room
 from ..support.errors import InputError
 from ..support.progress import Listener, listening, note
 from .elements import field_elements
-from .foreign import Ring, field_of, within
+from .foreign import Ring, field_of, plain_rows, within
 from .matrices import MatrixLike, clear_denominators, is_series, matrix_and_field
 
 StackLike = MatrixLike  # an array of three dimensions, or a series of matrices of one shape
@@ -31,6 +31,20 @@ def by_matrix(
             for index, matrix in enumerate(stack):
                 convert(matrix, member(name, index))
         raise
+
+
+def right_hand_sides(data: StackLike) -> tuple[StackLike, bool]:
+    """A flat series as a stack of one, and whether what was given had two dimensions."""
+    if isinstance(data, np.ndarray):
+        return data[np.newaxis] if data.ndim == 1 else data, data.ndim == 2
+    if not is_series(data := plain_rows(data)):
+        return data, False
+    items = [list(item) if isinstance(item, Iterator) else item for item in data]
+    if not items:
+        return items, False
+    if not is_series(first := plain_rows(items[0])):
+        return [items], False
+    return items, not any(map(is_series, first))
 
 
 def stack_and_field(

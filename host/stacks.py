@@ -13,15 +13,15 @@ from ..support.errors import FaultError, InputError
 from ..support.progress import Listener, listening, note, progress
 from ..support.wording import option
 from .linear import ShapeError, check_keywords, determinant, solution
-from .options import StackOptions
-from .results import Determinant, Solution, Stack
+from .options import StackOptions, solver_call
+from .results import Determinant, Solution, Stack, check_size
 from .rings import adopt_ring
 from .solver import ahead
 from .solver.binary import binary_echelons, built_in_prime, is_binary
 from .solver.echelon import Echelon, echelon
 from .solver.job import Job
 from .solver.rns import Quotients
-from .stacked import StackLike, integer_stack, stack_and_field
+from .stacked import StackLike, integer_stack, right_hand_sides, stack_and_field
 from .systolic import UNIT, Answers, Array, UnsuitedError
 
 T = TypeVar("T")
@@ -36,15 +36,21 @@ class _Found(NamedTuple, Generic[T]):
     whole: Report
 
 
+@solver_call
 def solve_many(
     a: StackLike, b: StackLike | None = None, **options: Unpack[StackOptions]
 ) -> Stack[Solution]:
     """Solves a[k] x = b[k] for each k. Without `b`, each matrix's last column is its b.
 
     Each of `b` is a matrix with a column for each right-hand side, or one of them as a flat list.
+    A flat `b`, or one matrix whose shape cannot be that of a row for each system, serves them all.
     """
-    parts = _systems(_taken({"A": a} if b is None else {"A": a, "B": b}, options))
+    given, are_rows = {"A": a}, False
+    if b is not None:
+        given["B"], are_rows = right_hand_sides(b)
+    parts = _systems(_taken(given, options), are_rows=are_rows)
     unknowns, sides = parts["A"].shape[2], parts["B"].shape[2]
+    check_size("the solutions", len(parts["A"]) * unknowns, sides)
     found: _Found[Any]
     if is_binary(options):
         found = _over_a_binary_field(parts, options)
@@ -58,6 +64,7 @@ def solve_many(
     return Stack(results=results, **found.whole)
 
 
+@solver_call
 def det_many(a: StackLike, **options: Unpack[StackOptions]) -> Stack[Determinant]:
     """The determinant of each matrix."""
     parts = _taken({"A": a}, options)
@@ -92,7 +99,8 @@ def _taken(given: dict[str, StackLike], options: StackOptions) -> dict[str, np.n
     return {name: stack for name, (stack, _) in found.items()}
 
 
-def _systems(parts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def _systems(parts: dict[str, np.ndarray], *, are_rows: bool) -> dict[str, np.ndarray]:
+    """`are_rows` says that B had two dimensions, and that each row was made a column."""
     count, rows, columns = parts["A"].shape
     if "B" not in parts:
         if columns < 2 and rows:
@@ -100,12 +108,24 @@ def _systems(parts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
                 f"A's matrices are {rows} x {columns}: give B, or add it to them as a last column"
             )
         return {"A": parts["A"][:, :, :-1], "B": parts["A"][:, :, -1:]}
-    if parts["B"].shape[:2] != (count, rows):
+    sides = parts["B"]
+    if sides.shape[:2] == (count, rows):
+        if are_rows and count == rows > 1:
+            note(
+                "B is square, and each of its rows was read as one system's right-hand side; to "
+                "use it as one matrix for them all, as numpy 2 does, give it as "
+                f"1 x {rows} x {rows}"
+            )
+        return parts
+    if are_rows and len(sides) == rows and sides.shape[:2] != (1, rows):
+        sides = sides.transpose(2, 0, 1)
+    if sides.shape[:2] != (1, rows):
         raise ShapeError(
             f"the shapes do not match: A has {count} matrices of {rows} rows, but B has "
-            f"{len(parts['B'])} of {parts['B'].shape[1]}"
+            f"{len(sides)} of {sides.shape[1]}"
         )
-    return parts
+    note(f"B was read as one matrix of {rows} x {sides.shape[2]}, for every system")
+    return parts | {"B": np.broadcast_to(sides, (count, *sides.shape[1:]))}
 
 
 def _shared(whole: Report, count: int) -> list[Report]:

@@ -6,6 +6,7 @@ from amaranth.hdl import Module, Mux, Signal, signed
 
 from ..model.design import latency
 from ..model.design.config import MAX_BITS, require_range
+from ..support.plain import takes_numpy
 from .pipeline import negated_odd, register
 from .ports import Block, In, Out
 
@@ -24,6 +25,7 @@ class Inverter(Block):
     differences and one to choose among them, so that each cycle has a single carry chain.
     """
 
+    @takes_numpy
     def __init__(self, width: int) -> None:
         require_range("width", width, 2, MAX_BITS)
         self._width, self.latency = width, latency.inverter(width)

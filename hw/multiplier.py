@@ -4,6 +4,7 @@ from amaranth.hdl import Shape
 
 from ..model.design.config import MAX_BITS, require_range
 from ..model.modular.products import multiplier
+from ..support.plain import takes_numpy
 from .datapath import Datapath
 from .ports import Out
 
@@ -21,6 +22,7 @@ class Multiplier(Datapath):
     Cost: `circuit.dsps` and `circuit.luts`.
     """
 
+    @takes_numpy
     def __init__(
         self, width: int, *, signed: bool = False, lean: bool = False, dsp: str | None = None
     ) -> None:

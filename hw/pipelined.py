@@ -5,6 +5,7 @@ from typing import Any
 from amaranth.hdl import EnableInserter, Module, Value
 
 from ..model.design.config import Config
+from ..support.plain import takes_numpy
 from .pipeline import delay, wire
 from .streams import Unit, unless_reset
 
@@ -17,6 +18,7 @@ class Pipeline(Unit):
     Cycles: a packet of n words takes n + `latency`.
     """
 
+    @takes_numpy
     def __init__(self, config: Config, latency: int) -> None:
         self.latency = latency
         super().__init__(config)

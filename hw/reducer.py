@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Shape, Value, signed
 
 from ..model.design import latency
 from ..model.design.config import MAX_BITS, require_range
+from ..support.plain import takes_numpy
 from .pipeline import delay, negated_odd, register, wire
 from .ports import Block, In, Out
 
@@ -33,6 +34,7 @@ class Reducer(Block):
     Cost: `steps` + 2 adders of `width` + 1 bits.
     """
 
+    @takes_numpy
     def __init__(
         self, width: int, steps: int, *, balance: bool = False, divide: bool = False
     ) -> None:

@@ -10,6 +10,7 @@ from ..model.design.config import Config
 from ..model.interface.registers import BUSES
 from ..support.errors import InputError, ToolError
 from ..support.parallel import workers
+from ..support.plain import takes_numpy
 from ..support.progress import note
 from ..support.wording import option
 from ..units.build import check_bus
@@ -67,6 +68,7 @@ def _findings(case: Case) -> tuple[list[Check], dict[str, bool], bytes | None]:
     return outcome.checks, outcome.corners, outcome.waves
 
 
+@takes_numpy
 def regress(
     units: Iterable[UnitLike | ConfigLike] = (),
     *,

@@ -54,7 +54,9 @@ class Document(TextFile):
     def take_version(self, newest: int) -> int:
         """Removes the key `version`. A file without one is of the first version."""
         version = self.values.pop("version", 1)
-        if type(version) is not int or not 1 <= version <= newest:
+        if type(version) is not int:
+            raise self.error(self._line("version"), f"version must be {_KINDS[int]}")
+        if not 1 <= version <= newest:
             cause = f"this Congrua reads format versions up to {newest}, not "
             raise self.error(self._line("version"), cause + excerpt(str(version)))
         return version

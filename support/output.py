@@ -28,8 +28,25 @@ def _is_ours(path: Path, new: bytes | None, known: str | None) -> bool:
     if held in (b"", new) or _fingerprint(held) == known:
         return True
     with suppress(OSError):
-        return _receipt(path).read_text() == _fingerprint(held)
+        return _fingerprint(held) in _receipt(path).read_text().split()
     return False
+
+
+def _note_ours(path: Path, *contents: bytes) -> None:
+    with suppress(OSError):  # without a receipt, the file is only safer
+        _receipt(path).parent.mkdir(parents=True, exist_ok=True)
+        _receipt(path).write_text(" ".join(map(_fingerprint, contents)))
+
+
+def _rename_all(drafts: Mapping[Path, Path]) -> None:
+    """An interrupt is put off until every draft has its name, so that no bundle is left mixed."""
+    try:
+        for path, written in drafts.items():
+            if written.exists():
+                written.replace(path.resolve())
+    except (KeyboardInterrupt, SystemExit):
+        _rename_all(drafts)
+        raise
 
 
 def _descriptor(path: Path) -> int | None:
@@ -95,8 +112,9 @@ def write_files(files: Mapping[Path, str | bytes], known: Mapping[Path, str] | N
             path.parent.mkdir(parents=True, exist_ok=True)
             drafts[path] = path.resolve().with_name(f".congrua-{secrets.token_hex(8)}")
             _draft(drafts[path], data, path)
-        for path, written in drafts.items():
-            written.replace(path.resolve())
+            # If the process is killed among the renames, a later run may replace either version.
+            _note_ours(path, data, *([path.read_bytes()] if path.exists() else []))
+        _rename_all(drafts)
         for path, data in streams.items():
             _stream(path, data)
     except OSError as error:
@@ -104,7 +122,5 @@ def write_files(files: Mapping[Path, str | bytes], known: Mapping[Path, str] | N
     finally:
         for written in drafts.values():
             written.unlink(missing_ok=True)
-    with suppress(OSError):  # without a receipt, the file is only safer
-        for path, data in contents.items():
-            _receipt(path).parent.mkdir(parents=True, exist_ok=True)
-            _receipt(path).write_text(_fingerprint(data))
+    for path, data in contents.items():
+        _note_ours(path, data)

@@ -298,7 +298,7 @@ def test_binary_fields_run_on_their_unit(caplog):
         ([[[[1, 2]], [[1, 2, 3]]]], {}, "matrix 2 is 1 x 3, but matrix 1 is 1 x 2"),
         ([np.array([[[1, 2]], [[1, np.nan]]])], {}, "A, matrix 2, row 1, column 2"),
         ([[[[1, 2]], [["1/7", 2]]]], {"modulus": 7}, "A, matrix 2, row 1, column 1"),
-        ([MIXED, [[1, 2]]], {}, "A has 3 matrices of 2 rows, but B has 1 of 2"),
+        ([MIXED, [[1, 2, 3]]], {}, "A has 3 matrices of 2 rows, but B has 1 of 3"),
         ([MIXED], {"fold": 9}, "fold"),
         ([MIXED], {"dsp": "9x9"}, "dsp"),
         ([MIXED], {"modulus": 9}, "composite"),

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
-from functools import cached_property
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import cached_property, partial
 from random import Random
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from ..hw.pipelined import Pipeline
 from ..hw.streams import Unit
+from ..model.arithmetic.expressions import parse_whole
 from ..model.design.config import Config
 from ..model.design.parameters import Parameter, parameters_of
 from ..model.design.resources import Resources
@@ -16,6 +17,7 @@ from ..model.interface.packets import Packet, Reply, UnitModel
 from ..model.interface.protocol import Command
 from ..model.interface.stimulus import Script
 from ..support.errors import InputError, ToolError
+from ..support.plain import plain
 from ..support.sources import PACKAGE, code_digest
 from ..support.wording import option
 
@@ -149,7 +151,12 @@ class UnitRecord(Generic[C]):
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        return parameters_of(self.config)
+        """A user's whole numbers may be moduli, and so may be written as those are."""
+        found = parameters_of(self.config)
+        for name, each in found.items():
+            if each.kind is int and not each.parse and not self.is_built_in:
+                found[name] = replace(each, parse=partial(parse_whole, name))
+        return found
 
     @cached_property
     def flags(self) -> dict[str, Parameter]:
@@ -160,7 +167,7 @@ class UnitRecord(Generic[C]):
 
     def parsed(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The parameters for what a user gave. One that is None is left out."""
-        given = {name: value for name, value in given.items() if value is not None}
+        given = {name: plain(value) for name, value in given.items() if value is not None}
         for name in sorted(given.keys() - self.flags.keys()):
             known = ", ".join(map(option, self.parameters)) or "no parameters"
             raise InputError(f"{self.name} has no {option(name)}: it takes {known}")

@@ -1,7 +1,9 @@
 """The units by name: Congrua's own, those of installed plug-ins, and those made in Python."""
 
+import sys
+from contextlib import redirect_stdout, suppress
 from functools import cache
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, distributions
 from typing import Any, NamedTuple
 
 from ..model.design.config import Config
@@ -35,13 +37,27 @@ class _PlugIns(NamedTuple):
     failures: dict[str, str]  # by the entry point's name
 
 
+def _entry_points() -> list[EntryPoint]:
+    """Package by package, so that one whose list is damaged hides no other's."""
+    points = {}
+    for package in distributions():
+        try:
+            points |= {(x.name, x.value): x for x in package.entry_points.select(group=GROUP)}
+        except Exception:  # it is anybody's file
+            with suppress(Exception):
+                if GROUP in (package.read_text("entry_points.txt") or ""):
+                    note(f"the package {package.name} has a damaged entry_points.txt")
+    return [points[key] for key in sorted(points)]
+
+
 @cache
 def _plug_ins() -> _PlugIns:
     """Each that fails to load gets a note. A record that was made in Python keeps its name."""
     found, made = _PlugIns({}, {}), dict(RECORDS)
-    for point in sorted(entry_points(group=GROUP), key=lambda point: (point.name, point.value)):
+    for point in _entry_points():
         try:
-            record = point.load()
+            with redirect_stdout(sys.stderr):  # what it prints is no result of ours
+                record = point.load()
             if not isinstance(record, UnitRecord):
                 raise TypeError(f"it is a {type(record).__name__}, and not a UnitRecord")
             if (UNITS | found.records).get(record.name, record) is not record:

@@ -15,11 +15,13 @@ from ...model.arithmetic.rounding import ceil_log2
 from ...model.design.config import require_range
 from ...model.design.parameters import Parameter
 from ...support.errors import InputError
+from ...support.plain import takes_numpy
 from ...support.wording import option
 from ..report import Plot, Report, Row, Series
 from ..values import Values, parse_values
 
 
+@takes_numpy
 def study_growth(
     matrix: MatrixLike | None = None,
     *,

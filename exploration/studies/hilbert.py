@@ -19,6 +19,7 @@ from ...model.interface.packets import Cycles
 from ...model.rational.number import Slash
 from ...model.rational.systems import NumberSystem
 from ...sim.engines import choose_engine
+from ...support.plain import takes_numpy
 from ...support.progress import progress
 from ..report import Plot, Report, Row, Series
 from ..values import Values, parse_values
@@ -116,6 +117,7 @@ class _Hardware:
         return run
 
 
+@takes_numpy
 def study_hilbert(
     format: str = "hyperbolic:2^48",
     orders: Values = "2..16",

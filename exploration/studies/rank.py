@@ -11,6 +11,7 @@ from ...host.matrices import MatrixLike, exact_matrix
 from ...model.algorithms.turner.effective_rank import effective_rank, lu_diagonal, singular_values
 from ...model.design.config import require_range
 from ...support.errors import InputError
+from ...support.plain import takes_numpy
 from ...support.progress import progress
 from ...support.wording import option
 from ..report import Plot, Report, Row, Series
@@ -28,6 +29,7 @@ TURNER = [
 _METHODS = {"LU": lu_diagonal, "SVD": singular_values}
 
 
+@takes_numpy
 def study_rank(
     matrix: MatrixLike | None = None,
     *,

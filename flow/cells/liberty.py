@@ -11,7 +11,9 @@ from ...support.loading import decoded, display_name, load_bytes
 from ...support.wording import excerpt, option
 
 _MAX_BYTES = 1 << 30
-_STRING_OR_COMMENT = re.compile(r'("(?:[^"\\]+|\\.)*+")|/\*.*?\*/|//[^\n]*', re.DOTALL)
+# Each of these ends with the text at the latest, or every later opening would search it again.
+_STRING = r'"(?:[^"\\]+|\\.)*+"?'
+_STRING_OR_COMMENT = re.compile(rf"({_STRING})|/\*.*?(\*/|\Z)|//[^\n]*", re.DOTALL)
 _NOT_FOR_LOGIC = re.compile(
     r'\b(ff|latch|statetable)\s*\(|\bthree_state\b|\b(dont_use|pad_cell)\s*:\s*"?true'
 )
@@ -58,7 +60,7 @@ def load_library(path: str | PathLike[str]) -> Library:
     source = display_name(path)
     if Path(path).suffix.lower() == ".db":
         raise InputError(f"{source} is a compiled library: give the .lib that it was made from")
-    text = _plain(decoded(source, load_bytes(path, _MAX_BYTES)))
+    text = _plain(source, decoded(source, load_bytes(path, _MAX_BYTES)))
     heading = re.match(r'\s*library\s*\(\s*"?([^")]*)"?\s*\)\s*\{', text)
     if not heading:
         raise InputError(f"{source} is not a Liberty file, which starts with `library (NAME) {{`")
@@ -84,7 +86,7 @@ def load_library(path: str | PathLike[str]) -> Library:
 
 def _cells(text: str) -> dict[str, str]:
     """The text of each, by its name."""
-    _, *parts = re.split(r'\bcell\s*\(\s*"?([^")\s]*)"?\s*\)', text)
+    _, *parts = re.split(r'\bcell\s*\(\s*"?([^"()\s]*+)"?\s*\)', text)
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
@@ -105,7 +107,7 @@ def _check_units(source: str, text: str) -> None:
     if re.search(r"\b(cell_)?leakage_power\s*[:(]", text):
         needed.add("leakage_power_unit")
     for name, (form, example) in _UNITS.items():
-        given = re.search(rf"\b{name}\s*[:(]([^;)\n]*)", text)
+        given = re.search(rf"\b{name}\s*[:(]([^;)\n]{{0,80}})", text)
         if not given and name in needed:
             raise InputError(f"{source} has no {name}, so its power cannot be known")
         if given and not re.fullmatch(form, re.sub(r'["\s]', "", given[1]), re.IGNORECASE):
@@ -119,18 +121,25 @@ def _line(text: str, place: int) -> int:
     return text.count("\n", 0, place) + 1
 
 
-def _plain(text: str) -> str:
+def _plain(source: str, text: str) -> str:
     """With no comments and plain spaces, which all the tools read. No line changes its number."""
     text = re.sub(r"\r\n?", "\n", text)
     text = re.sub(r"[^\S\n]+", " ", text)
-    text = _STRING_OR_COMMENT.sub(lambda x: x[1] or " " + "\n" * x[0].count("\n"), text)
-    return re.sub(r" +\n", "\n", text).rstrip() + "\n"
+
+    def without_comment(match: re.Match[str]) -> str:
+        if match[2] == "":
+            line = _line(text, match.start())
+            raise InputError(f"{source}, line {line}: this comment is never closed")
+        return match[1] or " " + "\n" * match[0].count("\n")
+
+    bare = _STRING_OR_COMMENT.sub(without_comment, text)
+    return re.sub(r"(?<! ) +\n", "\n", bare).rstrip() + "\n"
 
 
 def _check_braces(source: str, text: str) -> None:
     """The tools would read as far as they could, and go on with some of the cells."""
     depth = 0
-    for token in re.finditer(r'"(?:[^"\\]+|\\.)*+"|[{}]', text, re.DOTALL):
+    for token in re.finditer(_STRING + "|[{}]", text, re.DOTALL):
         depth += {"{": 1, "}": -1}.get(token[0], 0)
         if depth == 0 and token[0] == "}":
             if text[token.end() :].strip("; \n"):

@@ -13,6 +13,7 @@ from ...model.interface.link import DEFAULT_BAUD
 from ...support.cache import cached, digest
 from ...support.errors import InputError, NoAnswerError, ToolError
 from ...support.output import check_writable, write_files
+from ...support.plain import takes_numpy
 from ...support.progress import progress
 from ...support.wording import option
 from ...units.settings import ConfigLike, as_config
@@ -53,6 +54,7 @@ class Build:
     clocks: dict[str, tuple[float, float]] | None = None
 
 
+@takes_numpy
 def build(
     board: BoardLike,
     folder: str | PathLike[str],

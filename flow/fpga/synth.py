@@ -18,6 +18,7 @@ from ...constraints.devices import (
 from ...model.design.config import Config
 from ...support.cache import cached, digest
 from ...support.errors import InputError, NoAnswerError
+from ...support.plain import takes_numpy
 from ...support.progress import progress
 from ...support.wording import option
 from ...units.settings import ConfigLike, as_config
@@ -114,6 +115,7 @@ def synthesize(
 ) -> CellSynthesis: ...
 
 
+@takes_numpy
 def synthesize(
     config: ConfigLike,
     device: DeviceLike = REFERENCE,

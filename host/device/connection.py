@@ -11,6 +11,7 @@ from ...model.interface.packets import Packet, Reply, Transport
 from ...model.interface.words import join_words, split_word
 from ...sim.engine import Engine
 from ...support.errors import FaultError, InputError
+from ...support.turns import turn_at
 from ...support.wording import option
 from ...units.registry import find_unit
 from .driver import Driver
@@ -65,7 +66,8 @@ def _checked(transport: Transport, wanted: Mapping[str, object]) -> Connection:
         name, unit = transport.name, transport.config.unit
         if not find_unit(unit).commands(transport.config):
             raise InputError(f"transport is an engine for {unit}, which takes no commands")
-    driver = Driver(transport, config)
+    with turn_at(transport):
+        driver = Driver(transport, config)
     has = driver.config.parameters() if wanted else {}
     for key in (key for key in wanted if key not in UNDESCRIBED and has.get(key) != wanted[key]):
         described = ", ".join(option(*parameter) for parameter in has.items())
@@ -80,6 +82,7 @@ class ConnectedRationalUnit(Engine):
 
     def __init__(self, connection: Connection) -> None:
         self.name, self._driver = connection.name, connection.driver
+        self._transport = connection.transport
         if self._driver.config.rational is None:
             raise InputError(
                 f"{connection.place} has no rational unit: build it with a {option('format')}"
@@ -87,6 +90,10 @@ class ConnectedRationalUnit(Engine):
         super().__init__(self._driver.config.rational)
 
     def _answer(self, packet: Packet) -> Reply:
+        with turn_at(self._transport):
+            return self._operations(packet)
+
+    def _operations(self, packet: Packet) -> Reply:
         driver, bits = self._driver, self._driver.config.word_bits
         start, parts = driver.counters(), ceil_div(self.config.output_bits, bits)
         answers = []

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, Self, TypeVar
+from weakref import WeakValueDictionary, finalize
 
 import numpy as np
 
 from ...model.design.array import ArrayConfig
 from ...model.interface.packing import Answer, Request
 from ...support.errors import InputError
+from ...support.plain import takes_numpy
+from ...support.turns import turn_at
 from ...support.wording import option
 from .board import BoardEngine, patience
 from .driver import Driver
@@ -16,12 +19,15 @@ from .network import SCHEME, NetworkBoard
 Link = TypeVar("Link", BoardEngine, NetworkBoard)
 Value = TypeVar("Value")
 
+_HOLDERS: WeakValueDictionary[str, "OpenBoard[Any]"] = WeakValueDictionary()  # by port
+
 
 class OpenBoard(Generic[Link]):
     """A transport that knows its core's `config`, so that no call has to ask.
 
     A failure or an interrupt may leave a packet half sent. The link is then dropped, and the next
-    call opens another, which resets the core and asks it anew.
+    call opens another, which resets the core and asks it anew. It is dropped too when this object
+    is, or when another in this process opens the same port.
     """
 
     name = BoardEngine.name
@@ -30,6 +36,7 @@ class OpenBoard(Generic[Link]):
         self.port, self._closed = port, False
         self._connect: Callable[[], Link] = connect
         self._link: Link | None = None
+        self._close_link: Callable[[], object] = lambda: None
         self._linked()
 
     @property
@@ -38,12 +45,16 @@ class OpenBoard(Generic[Link]):
         return self._config
 
     def _linked(self) -> Link:
-        if self._closed:
-            raise InputError(f"the board on {self.port} was closed: open it again")
-        if self._link is None:
-            self._link = self._connect()
-            self._config: ArrayConfig = self._guarded(self._identify, self._link)
-        return self._link
+        with turn_at(self):
+            if self._closed:
+                raise InputError(f"the board on {self.port} was closed: open it again")
+            if self._link is None:
+                if holder := _HOLDERS.get(self.port):
+                    holder._drop()
+                self._link, _HOLDERS[self.port] = self._connect(), self
+                self._close_link = finalize(self, self._link.close)
+                self._config: ArrayConfig = self._guarded(self._identify, self._link)
+            return self._link
 
     def _identify(self, link: Link) -> ArrayConfig:
         return Driver(link).config
@@ -56,17 +67,18 @@ class OpenBoard(Generic[Link]):
             raise
 
     def _drop(self) -> None:
-        link, self._link = self._link, None
-        if link is not None:
-            link.close()
+        self._link = None
+        self._close_link()
 
     def exchange(self, words: np.ndarray, /) -> np.ndarray:
-        return self._guarded(self._linked().exchange, words)
+        with turn_at(self):
+            return self._guarded(self._linked().exchange, words)
 
     def close(self) -> None:
         """Leaves the board to other hosts."""
-        self._closed = True
-        self._drop()
+        with turn_at(self):
+            self._closed = True
+            self._drop()
 
     def __enter__(self) -> Self:
         return self
@@ -86,11 +98,12 @@ class _OnANetwork(OpenBoard[NetworkBoard]):
         return lambda: self._guarded(following)
 
 
+@takes_numpy
 def open_board(port: str, *, baud: int | None = None) -> OpenBoard[Any]:
     """Connects to a board on a serial port or at udp://HOST:PORT. Close it, or use it in a `with`.
 
-    Give it as `transport=` to any number of calls, one at a time. No other host can use the board
-    meanwhile.
+    Give it as `transport=` to any number of calls; those of several threads take turns. No other
+    process can use the board meanwhile.
     """
     port = str(port)
     if not port.startswith(SCHEME):

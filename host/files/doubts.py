@@ -17,6 +17,7 @@ from .source import Source
 Reader = Callable[[Source], np.ndarray]
 
 _LONG, _VERY_LONG = 5, 8  # digits of a run of zeros and ones
+_RUN_OF_DIGITS = 3  # few people write an element of a tiny field as a number so long
 
 
 def check_truths(source: Source, numbers: np.ndarray) -> None:
@@ -35,6 +36,34 @@ def with_advice(source: Source, error: InputError, read: Reader) -> InputError:
 
 def settle(source: Source, numbers: np.ndarray, read: Reader) -> None:
     """Refuses a file that may well mean other entries. Over the rationals, most get a note."""
+    _settle_base(source, numbers, read)
+    _settle_digits(source, numbers)
+
+
+def _settle_digits(source: Source, numbers: np.ndarray) -> None:
+    """In a field of at most ten elements, 2120 may be four entries with no spaces between them."""
+    order, padded = source.options.order, source.signs.padded
+    if order is None or not 2 < order <= 10:
+        return
+    digits, lengths = "0123456789"[:order], {len(padded.text)} if padded else set()
+    for entry in numbers.flat:
+        if (text := to_text(entry if numbers.dtype == object else int(entry))).strip(digits):
+            return
+        lengths.add(len(text))
+    longest, is_column = max(lengths, default=0), numbers.shape[1] == 1
+    are_groups = padded or (lengths == {longest} and longest >= _RUN_OF_DIGITS)
+    if longest < 2 or not (is_column or are_groups):
+        return
+    advice = "if each digit is an entry, put spaces between them"
+    if is_column and longest >= _RUN_OF_DIGITS and not source.options.rhs:
+        decimal = source.options.flag("entries", "decimal")
+        raise source.error(
+            None, f"these may be rows of digits: {advice}, or use {decimal} for a column of numbers"
+        )
+    source.note(f"read as decimal numbers, and not as rows of digits; {advice}")
+
+
+def _settle_base(source: Source, numbers: np.ndarray, read: Reader) -> None:
     options, run = source.options, _longest_run(source, numbers)
     sign = source.signs.padded or source.signs.hex_or_exponent
     has_runs = run >= _shortest_doubtful_run(source)

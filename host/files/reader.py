@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...model.arithmetic.expressions import parse_modulus
 from ...model.binary.field import BinaryField
 from ...support.errors import InputError
 from ...support.loading import decoded, display_name, load_bytes
+from ...support.plain import takes_numpy
 from ...support.progress import note, remark
 from ..foreign import Ring
 from ..rings import chosen_ring
@@ -29,10 +31,11 @@ class MatrixFile(NamedTuple):
     ring: Ring | None
 
 
+@takes_numpy
 def read_matrix(
     path: str | PathLike[str],
     *,
-    modulus: int | None = None,
+    modulus: int | str | None = None,
     field: str | int | None = None,
     polynomial: str | int | None = None,
     **options: Any,
@@ -46,6 +49,7 @@ def read_matrix(
     Over GF(2) the array is of uint8. Otherwise it is of int64 if that holds every entry, and else
     of ints and Fractions.
     """
+    modulus = parse_modulus(modulus) if isinstance(modulus, str) else modulus
     ring = chosen_ring({"modulus": modulus, "field": field, "polynomial": polynomial})
     found = load_matrix(path, ReadOptions(ring=ring, **options))
     if found.ring == ring:

@@ -16,7 +16,7 @@ from ...model.arithmetic.bounds import cramer_bounds, hadamard_bound
 from ...model.arithmetic.crt import chinese_remainder
 from ...model.arithmetic.integers import narrowed
 from ...model.core import plan
-from ...model.core.layout import holds
+from ...model.core.layout import holds, layout
 from ...support.errors import FaultError, TooFewPrimesError
 from ...support.progress import progress
 from ...support.wording import option
@@ -45,9 +45,11 @@ def hindrance(job: Job, largest: np.ndarray, unknowns: int, *, determinant: bool
         return None
     sides = largest[:, :1] if determinant else largest[:, unknowns:]
     problem = plan.Problem.of(largest[:, :unknowns], sides)
-    lifted = plan.by_lift(job.config, problem, next(job.primes()), determinant=determinant)
+    if not layout(job.config, problem.order, problem.matrix, prime := next(job.primes())):
+        return None
+    lifted = plan.by_lift(job.config, problem, prime, determinant=determinant)
     joined = plan.by_rns(job.config, problem, determinant=determinant)
-    if lifted and (not joined or joined.total > lifted.total + _CYCLES_OF_WAITS):
+    if not joined or joined.total > lifted.total + _CYCLES_OF_WAITS:
         return "lifting saves more than its waits cost, and takes"
     return None
 

@@ -38,13 +38,18 @@ class Echelon:
         values = self.values._replace(numerators=self.values.numerators[:, count:])
         return replace(self, free=self.free[count:], values=values)
 
-    def entries(self, sign: int = 1) -> Rows:
-        """`sign` times the values, in lowest terms or from 0 to P - 1."""
-        rows: Rows = Deferred.of(*self.over_one_denominator(sign)).rows()
+    def first(self, count: int) -> "Echelon":
+        """This form with only its first few free columns."""
+        values = self.values._replace(numerators=self.values.numerators[:, :count])
+        return replace(self, free=self.free[:count], values=values)
+
+    def entries(self) -> Rows:
+        """The values, in lowest terms or from 0 to P - 1."""
+        rows: Rows = Deferred.of(*self.over_one_denominator()).rows()
         return rows
 
     def over_one_denominator(self, sign: int = 1) -> tuple[list[list[int]], int]:
-        """The same, as numerators over their least positive denominator."""
+        """`sign` times the values, as numerators over their least positive denominator."""
         flat, denominator = self.values.numerators.ravel().tolist(), sign * self.values.denominator
         if self.modulus:
             flat, denominator = [sign * x % self.modulus for x in flat], 1

@@ -60,6 +60,8 @@ class Job:
                 f"{option('method', self.method)} works over the rationals: with "
                 f"{option('modulus')}, leave out {option('method')}"
             )
+        if self.modulus and self.method == "lift":
+            note(f"modulo a prime there is nothing to lift, so {option('method', 'rns')} runs")
         self.ran = "rns" if self.method == "auto" or self.modulus else self.method
         self.details: dict[str, Any] = {}
         self._extraction = Cycles()

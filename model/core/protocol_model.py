@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...support.plain import plain_list
 from ..arithmetic.integers import residues
 from ..interface import protocol
 from ..interface.description import description_words
@@ -50,6 +51,7 @@ class ProtocolModel:
 
     def execute(self, packet: Packet) -> Reply:
         """The reply to a packet. The cycles of a command that is refused are those of its words."""
+        packet = plain_list(packet)
         command = self._commands.get(packet[0])
         status = self._screen(command, packet)
         if command is None or status != Status.OK:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
 from ...support.errors import InputError
+from ...support.plain import plain
 from ...support.wording import option
 from ..arithmetic.rounding import ceil_div
 from ..modular import quotients
@@ -42,6 +43,21 @@ class Config:
     """
 
     unit: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: plain(value) for name, value in vars(self).items()})
+
+    def __init_subclass__(cls) -> None:
+        """Makes every field `plain` before a unit's own checks see it."""
+        checks = vars(cls).get("__post_init__")
+        if checks is None:
+            return
+
+        def post_init(self: Any, *arguments: Any) -> None:
+            Config.__post_init__(self)
+            checks(self, *arguments)
+
+        setattr(cls, "__post_init__", post_init)  # noqa: B010
 
     def parameters(self) -> dict[str, Any]:
         """The user's choices by flag name, with defaults filled in."""

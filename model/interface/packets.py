@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...support.plain import plain, plain_list
 from ..arithmetic.rounding import ceil_div
 
 Packet = Sequence[int]
@@ -81,20 +82,20 @@ class Layout:
     """The fields of a word, least significant first, padded with zeros to whole bytes."""
 
     def __init__(self, *fields: Field) -> None:
-        self.fields = fields
+        self.fields = tuple(Field(*map(plain, field)) for field in fields)
         self.offsets: dict[str, int] = {}
         used = 0
-        for field in fields:
+        for field in self.fields:
             self.offsets[field.name] = used
             used += field.span
         self.bits = 8 * ceil_div(used, 8)
 
-    def pack(self, **values: int | Sequence[int]) -> int:
+    def pack(self, **values: int | Sequence[int] | np.integer | np.ndarray) -> int:
         """The word with these fields set, and the others zero."""
         word = 0
         for field in self.fields:
-            value = values.pop(field.name, 0)
-            items = [value] if isinstance(value, int) else value
+            value = plain(values.pop(field.name, 0))
+            items = [value] if isinstance(value, int) else plain_list(value)
             least, mask = field.least, (1 << field.bits) - 1
             if len(items) > (field.repeat or 1) or any(x - least >> field.bits for x in items):
                 raise OverflowError(f"{value} does not fit the field {field.name}")
@@ -113,7 +114,7 @@ class Layout:
         field = next(field for field in self.fields if field.name == name)
         starts = range(self.offsets[name], self.offsets[name] + field.span, field.bits)
         least, mask = field.least, (1 << field.bits) - 1
-        return [((word >> start) - least & mask) + least for start in starts]
+        return [((plain(word) >> start) - least & mask) + least for start in starts]
 
     def get(self, word: int, name: str) -> int:
         return self.items(word, name)[0]

@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from typing import ClassVar
 
 from ...support.errors import InputError
+from ...support.plain import takes_numpy
 from ...support.wording import option
 from ..design.config import AUTOMATIC, Config, require_range
 from ..design.parameters import parameter
@@ -81,10 +82,12 @@ class MulmodConfig(Config):
         """The product comes times 2 to minus this."""
         return self.width if self.reduction == "montgomery" else 0
 
+    @takes_numpy
     def constant(self, modulus: int) -> int:
         """What goes with a modulus that is given at run time."""
         return runtime.constant_for(self.reduction, self.width, modulus)
 
+    @takes_numpy
     def word(self, a: int, b: int, modulus: int | None = None) -> int:
         """An input word. It takes a `modulus` only if none is built in."""
         if (modulus is None) == (self.modulus is None):

@@ -7,6 +7,7 @@ from itertools import zip_longest
 from typing import ClassVar
 
 from ...support.errors import InputError
+from ...support.plain import plain_list
 from ...support.wording import option
 from ..design.config import AUTOMATIC, Config, require_range
 from ..design.parameters import parameter
@@ -84,7 +85,8 @@ class OnlineConfig(Config):
 
     def packet(self, values: Mapping[str, Pair], coefficients: Sequence[int] = ()) -> list[int]:
         """A job: each variable's numerator and denominator, and for a lone cell a to h."""
-        return self.packet_of([to_symbols(values[name]) for name in self.variables], coefficients)
+        pairs = (plain_list(values[name]) for name in self.variables)
+        return self.packet_of([to_symbols((p, q)) for p, q in pairs], plain_list(coefficients))
 
     def packet_of(
         self, streams: Sequence[Sequence[int]], coefficients: Sequence[int] = ()

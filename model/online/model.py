@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 
+from ...support.plain import plain_list
 from ..design import latency
 from ..interface.packets import Packet, Reply
 from .cell import Cell
@@ -73,7 +74,7 @@ class OnlineModel:
         self.config, self.first_bit, self.last_taken = config, 0, 0
 
     def execute(self, packet: Packet) -> Reply:
-        config, coefficients = self.config, None
+        config, coefficients, packet = self.config, None, plain_list(packet)
         if not config.expression:
             coefficients = [
                 (k ^ 128) - 128 for k in config.input_layout.items(packet[0], "coefficients")

@@ -1,7 +1,9 @@
 """The parity-check matrices of codes: MacKay's alist, and AFF3CT's quasi-cyclic base matrices."""
 
+import math
+import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ..source import Line, Source, is_count
 from .entries import fields, first_line
 
 _ZERO_BLOCK = "-1"
+_INFORMATION_BITS = re.compile(r"#\s*+Positions\sof\sthe\sinformation\sbits", re.IGNORECASE)
 
 
 def _lines(source: Source) -> Iterator[Line]:
@@ -51,7 +54,8 @@ def read_alist(source: Source) -> np.ndarray:
     The columns' lists come first. Zeros pad a list, and so mean nothing. The rows' lists say it
     all again, and must agree if they are there.
     """
-    lines = _lines(source)
+    end = _information_bits(source)
+    lines = takewhile(lambda line: line.number < end, _lines(source))
     header = first_line(source, lines)
     width, height = (
         source.count(header.number, x, "a size") for x in fields(source, header, "columns", "rows")
@@ -88,7 +92,15 @@ def read_alist(source: Source) -> np.ndarray:
             raise source.error(line, f"row {row + 1} does not agree with the columns' lists")
     for line, _ in islice(indices, 1):
         raise source.error(line, "more numbers follow than its weights promise")
+    if end < math.inf:
+        source.note(f"the positions of information bits after line {end} were left out")
     return matrix
+
+
+def _information_bits(source: Source) -> float:
+    """The line of the comment with which AFF3CT starts that list, or infinity."""
+    match = _INFORMATION_BITS.search(source.text)
+    return source.text.count("\n", 0, match.start()) + 1 if match else math.inf
 
 
 def is_quasi_cyclic(source: Source) -> bool:
