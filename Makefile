@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-LAYERS := cli constraints exploration flow host hw model sim support units
+LAYERS := circuits cli constraints exploration families flow host hw model sim support units
 
 .PHONY: demo quick test test-slow lint docs pictures bench baseline clean
 
@@ -10,7 +10,7 @@ demo: .venv/has-base
 	$(BIN)/python examples/demo.py
 
 quick: .venv/has-test
-	$(BIN)/python -m pytest -n auto --dist worksteal tests/hw tests/model
+	$(BIN)/python -m pytest -n auto --dist worksteal tests/circuits tests/hw tests/model
 
 test: .venv/has-test
 	$(BIN)/python -m pytest -n auto --dist worksteal
@@ -40,9 +40,9 @@ pictures: .venv/has-docs
 	$(BIN)/python docs/pictures/draw.py
 
 # Type checkers and editors need the folders laid out as the one package that they install as.
-build/typed: $(wildcard api/*.py) Makefile
+build/typed: $(wildcard api/*.py*) Makefile
 	rm -rf $@ && mkdir -p $@/congrua
-	cd $@/congrua && ln -s ../../../api/*.py ../../../api/py.typed $(addprefix ../../../,$(LAYERS)) .
+	cd $@/congrua && ln -s ../../../api/*.py ../../../api/*.pyi ../../../api/py.typed $(addprefix ../../../,$(LAYERS)) .
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

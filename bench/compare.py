@@ -18,8 +18,7 @@ from typing import Any
 
 from cases import BITS, ORDERS, PRIME, System, hilbert, public_systems, random_system
 from picture import Panel, picture
-from plain import ORDERS as PLAIN_ORDERS
-from plain import PRESET, PlainC, print_plain_table
+from plain import ORDERS as PLAIN_ORDERS, PRESET, PlainC, print_plain_table
 from presets import routed_clock
 from recording import NetworkRecording, Recording, best_time
 from software import Race

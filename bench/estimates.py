@@ -19,7 +19,7 @@ import samples
 from designs import COUNTS, KINDS
 
 from congrua.constraints.devices import DEVICES
-from congrua.model.design import inventory
+from congrua.hw.cost import inventory
 from units import line
 
 FIT = Path(inventory.__file__).with_name("fit.json")

@@ -1,4 +1,4 @@
-"""Weights for the parts of `model/design/inventory.py`, and the errors of what they give."""
+"""Weights for the parts of `hw/cost/inventory.py`, and the errors of what they give."""
 
 from collections import defaultdict
 from math import ceil
@@ -9,7 +9,7 @@ from scipy.optimize import lsq_linear
 
 from congrua.constraints.devices import DEVICES
 from congrua.flow.fpga import estimates
-from congrua.model.design.inventory import CIRCUITS, Inventory, Terms, fit
+from congrua.hw.cost.inventory import CIRCUITS, Inventory, Terms, fit
 from congrua.units.registry import UNITS
 
 # A part is counted so that its weight is about 1. This much holds it there, against few samples.

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 
 import congrua
 from congrua import MulmodConfig
+from congrua.circuits.reductions.choice import REDUCTIONS
 from congrua.constraints.devices import load_device
-from congrua.model.modular.reductions import REDUCTIONS
 from units import line
 
 MODULI = [

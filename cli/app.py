@@ -1,13 +1,13 @@
 """The `congrua` command."""
 
 from contextlib import nullcontext
-from importlib.metadata import version
 from itertools import pairwise
 from typing import Annotated, Any
 
 from typer import Exit, Option, Typer
 from typer.main import get_command
 
+from .. import __version__
 from ..support.progress import listening
 from ..support.wording import spelling
 from ..units.registry import UNITS, installed_units
@@ -21,7 +21,7 @@ _FOR_UNITS = hardware.generate, regress.regress, hardware.synth, explore.explore
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"congrua {version('congrua')}")
+        print(f"congrua {__version__}")
         raise Exit
 
 

@@ -10,8 +10,8 @@ from typer import Option, Typer
 from ..constraints.boards import BOARDS, load_board
 from ..constraints.devices import clock_caveat
 from ..flow.fpga import bitstream
-from ..model.design.array import ProcessorConfig
 from ..model.interface.link import DEFAULT_BAUD
+from ..model.processor.config import ProcessorConfig
 from ..sim.board import simulated_board
 from ..sim.network import simulated_network
 from .console import print_json, reporting, say

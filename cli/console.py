@@ -31,9 +31,9 @@ def print_json(document: dict[str, Any]) -> None:
 def only_json() -> Iterator[None]:
     """Keeps standard output for `print_json`. What a plug-in prints goes to standard error."""
     with ExitStack() as stack:
-        output = sys.stdout
-        if output is sys.__stdout__:  # a plug-in also runs in worker processes
-            output.flush()
+        output: TextIO = sys.stdout
+        if sys.stdout is sys.__stdout__ is not None:  # a plug-in also runs in worker processes
+            sys.stdout.flush()
             output = stack.enter_context(os.fdopen(os.dup(1), "w"))
             stack.callback(os.dup2, output.fileno(), 1)
             os.dup2(2, 1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from ..model.design.families import BoardFlow
+from ..families.family import BoardFlow
 from ..model.design.presets import find_preset
 from ..support.documents import Document
 from ..support.errors import InputError

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields, replace
 from os import PathLike
 
-from ..model.design.config import require_range
-from ..model.design.families import FAMILIES, Family
+from ..families.family import Family
+from ..families.known import FAMILIES
 from ..support.documents import Document
-from ..support.errors import InputError
+from ..support.errors import InputError, require_range
 from ..support.plain import plain
 from ..support.wording import spelling
 from .checks import file_or_name, require_line, require_word, with_base
@@ -55,7 +55,7 @@ class Device:
     @property
     def dsp(self) -> str:
         """The shape of its multiplier, as the parameter `dsp` names it."""
-        return family_of(self).dsp if self.dsps else "none"
+        return family_of(self).target.dsp if self.dsps else "none"
 
     @property
     def route(self) -> tuple[str, ...]:

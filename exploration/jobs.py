@@ -11,12 +11,12 @@ from ..constraints.devices import Device
 from ..flow.fpga import estimates
 from ..host import linear
 from ..model.arithmetic.integers import integer_matrix
-from ..model.arithmetic.rounding import ceil_div
-from ..model.core import layout
-from ..model.design.array import MAX_SIZE, ArrayConfig
 from ..model.design.config import Config
 from ..model.interface.packets import UnitModel
+from ..model.lift import layout
+from ..model.processor.config import MAX_SIZE, ArrayConfig
 from ..sim.engines import open_engine
+from ..support.rounding import ceil_div
 from ..units.record import Trial
 from ..units.registry import find_unit, make_config
 from .workload import MatrixWorkload, Prediction, Workload

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..constraints.devices import Device, family_of
 from ..flow.fpga.estimates import estimate
-from ..model.arithmetic.rounding import ceil_div
 from ..model.design.config import MAX_LANES, Config, LaneConfig
 from ..support.errors import InputError
 from ..support.progress import progress
+from ..support.rounding import ceil_div
 from ..units.registry import find_unit
 from . import jobs
 from .front import area_percent, on_front

@@ -23,8 +23,7 @@ from ..support.wording import option
 from ..units.record import UnitRecord
 from ..units.registry import UnitLike, find_unit
 from ..units.settings import ConfigLike, Settings, load_settings, merged
-from . import jobs as unit_jobs
-from . import search
+from . import jobs as unit_jobs, search
 from .front import judge, judge_cells
 from .measure import Measurement, measure
 from .report import Report, Row

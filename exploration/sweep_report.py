@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..families.known import DSP_BITS
 from ..model.design.config import Config, flag
-from ..model.modular.products import DSP_BITS
 from ..support.wording import option
 from ..units.registry import find_unit
 from .report import Plot, Report, Row, Series

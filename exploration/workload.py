@@ -17,14 +17,13 @@ from ..model.algorithms.dixon import checkpoints, steps_needed
 from ..model.algorithms.elimination import factor
 from ..model.arithmetic.integers import magnitude, signed_limit, with_room
 from ..model.arithmetic.primes import primes, primes_needed
-from ..model.arithmetic.rounding import ceil_div
-from ..model.core import plan
-from ..model.core.layout import digit_count, holds, limb_count
-from ..model.core.plan import Problem
-from ..model.design.array import ArrayConfig
-from ..model.design.config import require_range
+from ..model.lift.layout import digit_count, holds, limb_count
+from ..model.processor import plan
+from ..model.processor.config import ArrayConfig
+from ..model.processor.plan import Problem
 from ..support.cache import digest
-from ..support.errors import InputError, TooFewPrimesError
+from ..support.errors import InputError, TooFewPrimesError, require_range
+from ..support.rounding import ceil_div
 from ..support.wording import option
 
 Found = TypeVar("Found")

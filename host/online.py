@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..model.arithmetic.exact import exact_repr, fraction
-from ..model.arithmetic.rounding import ceil_log2
 from ..model.interface.packets import Cycles
 from ..model.online.config import MAX_WIDTH, OnlineConfig
 from ..model.online.expression import Leaf, leaves, parse, value_of, width_needed, written
@@ -13,6 +12,7 @@ from ..model.rational.continued import Pair
 from ..sim.engines import choose_engine, open_engine
 from ..support.errors import FaultError, InputError, NoAnswerError
 from ..support.plain import takes_numpy
+from ..support.rounding import ceil_log2
 from ..support.wording import excerpt, option
 
 _NARROWEST = 64  # few distinct widths mean few simulators to build

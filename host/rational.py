@@ -8,7 +8,6 @@ from typing import Self, cast
 from ..model.arithmetic.exact import exact_repr, fraction
 from ..model.arithmetic.expressions import parse_modulus
 from ..model.arithmetic.reconstruction import reconstruction_bound
-from ..model.arithmetic.rounding import ceil_log2
 from ..model.design.config import Config
 from ..model.interface.packets import Cycles, Transport
 from ..model.rational.config import FLAGS, RationalConfig, RationalOp
@@ -20,6 +19,7 @@ from ..sim.engine import Engine
 from ..sim.engines import choose_engine, open_engine
 from ..support.errors import FaultError, InputError
 from ..support.plain import takes_numpy
+from ..support.rounding import ceil_log2
 from ..support.wording import option
 from ..units.settings import ConfigLike, load_settings, merged
 from .device.connection import ConnectedRationalUnit, connect

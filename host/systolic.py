@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..families.known import find_target
 from ..model.arithmetic.integers import MACHINE_BITS, signed_limit, with_room
 from ..model.arithmetic.primes import is_prime
 from ..model.interface.packets import Cycles, Transport
 from ..model.interface.words import word_type
-from ..model.modular.products import find_dsp
 from ..model.systolic.config import MAX_BITS, MAX_COLUMNS, MAX_ROWS, SystolicConfig
 from ..sim.engine import Engine
 from ..sim.engines import ENGINES, choose_engine, open_engine
@@ -132,7 +132,7 @@ class Array:
             )
         if bits > MAX_BITS:
             raise UnsuitedError(f"its entries have {bits} bits, and {UNIT} takes {MAX_BITS}")
-        find_dsp(self._given.get("dsp"))
+        find_target(self._given.get("dsp"))
         given: dict[str, Any] = self._given | {"rows": rows, "columns": columns}
         for width in [None] if self.modulus else [next(x for x in _BITS if x >= bits), bits]:
             try:

@@ -10,7 +10,7 @@ from threading import Thread
 from ..flow.verilog.source import modules_of
 from ..hw.serial.link import SerialCore
 from ..hw.serial.uart import MIN_DIVISOR
-from ..model.design.array import ArrayConfig
+from ..model.processor.config import ArrayConfig
 from .process import harness_source
 from .verilator import compiled
 

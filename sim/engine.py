@@ -10,7 +10,7 @@ from ..model.design.config import Config
 from ..model.interface.packets import Packet, Reply
 from ..model.interface.words import word_type
 from ..support.errors import InputError
-from ..units.build import build_model
+from ..units.model import build_model
 
 
 class Engine:

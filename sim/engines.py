@@ -2,20 +2,21 @@
 
 import math
 
-from ..model.arithmetic.rounding import ceil_div
-from ..model.design.array import ArrayConfig
-from ..model.modular.products import DSP_BITS
+from ..families.known import DSP_BITS
+from ..model.processor.config import ArrayConfig
 from ..support.errors import InputError
 from ..support.progress import note
+from ..support.rounding import ceil_div
+from ..units.lazy import Lazy
 from ..units.settings import ConfigLike, as_config
-from .engine import Engine, ModelEngine
-from .icarus import IcarusEngine
-from .pysim import AmaranthEngine
+from .engine import Engine
 from .toolchain import missing_for
-from .verilator import VerilatorEngine
 
-ENGINES: dict[str, type[Engine]] = {
-    kind.name: kind for kind in (VerilatorEngine, IcarusEngine, AmaranthEngine, ModelEngine)
+ENGINES = {
+    "verilator": Lazy("sim.verilator", "VerilatorEngine"),
+    "icarus": Lazy("sim.icarus", "IcarusEngine"),
+    "amaranth": Lazy("sim.pysim", "AmaranthEngine"),
+    "model": Lazy("sim.engine", "ModelEngine"),
 }
 
 
@@ -34,10 +35,11 @@ def choose_engine(name: str | None) -> str:
 def open_engine(config: ConfigLike, name: str | None = None) -> Engine:
     """A unit on the engine of that name, to use in a `with`. It is also a transport."""
     config = as_config(config)
-    return ENGINES[choose_engine(name)](config)
+    engine: Engine = ENGINES[choose_engine(name)](config)
+    return engine
 
 
 def simulation_seconds(name: str, config: ArrayConfig, cycles: int) -> float:
     """A rough figure, in which the rest of a channel is as much work as 24 lanes."""
     lanes = config.channels * (config.lanes * ceil_div(config.width, DSP_BITS) + 24)
-    return cycles * lanes / (16 + 24) / (ENGINES[name].cycles_per_second or math.inf)
+    return cycles * lanes / (16 + 24) / (ENGINES[name].load().cycles_per_second or math.inf)

@@ -12,8 +12,8 @@ from threading import Event, Thread
 
 from ..flow.verilog.network import with_crossing
 from ..flow.verilog.source import kept
-from ..model.design.array import ArrayConfig
 from ..model.interface.datagrams import TICKS_PER_SECOND
+from ..model.processor.config import ArrayConfig
 from ..support.errors import ToolError
 from .process import harness_source
 from .verilator import compiled

@@ -14,7 +14,7 @@ import find_libpython
 from ..constraints.devices import load_device
 from ..flow.fpga.gates import USUAL_DEVICE, gate_level
 from ..flow.verilog.source import checked_source
-from ..hw.contracts import BROKEN
+from ..hw.base.contracts import BROKEN
 from ..model.design.config import Config, flag
 from ..support import tools
 from ..support.cache import cached, digest, package_version

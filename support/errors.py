@@ -57,3 +57,10 @@ class SingularError(InputError):
             f"{option('method', method)} needs a square system with one solution, and this matrix "
             f"is singular or not square: use {option('method', 'auto')}"
         )
+
+
+def require_range(name: str, value: object, low: int, high: int) -> None:
+    if not isinstance(value, int) or isinstance(value, bool) or not low <= value <= high:
+        raise InputError(
+            f"{option(name)} must be a whole number from {low} to {high}, not {value!r}"
+        )

@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..hw.binary.unit import Binary
 from ..model.binary import cycles, protocol
 from ..model.binary.config import BinaryConfig
 from ..model.binary.model import BinaryModel
-from ..model.binary.resources import resources
 from ..model.binary.stimulus import BinaryStimulus, corners, corners_hit
 from ..model.interface.packets import UnitModel
 from ..model.interface.protocol import STATUS_MEANINGS, VERSION, Status
 from .cores import matrix_stimulus
+from .lazy import Lazy
 from .record import Datasheet, Trial, UnitRecord
 
 _STATUSES = Status.OK, Status.UNKNOWN, Status.SHORT, Status.LONG, Status.RANGE
@@ -69,8 +68,8 @@ BINARY = UnitRecord(
     config=BinaryConfig,
     title="Gauss-Jordan elimination over a binary or small prime field",
     model=BinaryModel,
-    hardware=Binary,
-    resources=resources,
+    hardware=Lazy("hw.binary.unit", "Binary"),
+    resources=Lazy("hw.binary.cost", "resources"),
     datasheet=_datasheet,
     **matrix_stimulus(BinaryStimulus),
     corners=corners,

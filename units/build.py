@@ -1,21 +1,14 @@
-"""From a configuration to its golden model and to its hardware."""
+"""From a configuration to its hardware."""
 
+from ..hw.base.ports import Block
+from ..hw.base.streams import AxiStream, Unit
 from ..hw.bus.slaves import SLAVES
-from ..hw.ports import Block
-from ..hw.streams import AxiStream, Unit
 from ..model.design.config import Config
-from ..model.interface.packets import UnitModel
 from ..model.interface.registers import BUSES
 from ..support.errors import InputError
 from ..support.wording import excerpt, option
 from .registry import UNITS, find_unit
 from .settings import ConfigLike, as_config
-
-
-def build_model(config: ConfigLike) -> UnitModel:
-    """The golden model, fresh from reset. It answers each packet with its words and its cycles."""
-    config = as_config(config)
-    return find_unit(config.unit).model(config)
 
 
 def build_unit(config: ConfigLike) -> Unit:

@@ -1,22 +1,19 @@
-"""The records of `gauss`, `lift` and `processor`, which are one core with more or fewer parts."""
+"""What the records of `gauss`, `lift` and `processor` share, since they are one core."""
 
 from functools import partial
 from itertools import chain, count
 from typing import Any
 
-from ..hw.core.core import Core
 from ..model.algorithms.elimination import diagonal_pivots
 from ..model.arithmetic.primes import primes
-from ..model.core import cycles
-from ..model.core.corners import corners, corners_hit
-from ..model.core.lifting_stimulus import LiftingStimulus
-from ..model.core.model import CoreModel
-from ..model.core.resources import resources
-from ..model.core.stimulus import ArrayStimulus
-from ..model.design.array import ArrayConfig, GaussConfig, LiftConfig, ProcessorConfig
 from ..model.interface import protocol
 from ..model.interface.description import description_words
+from ..model.processor import cycles
+from ..model.processor.config import ArrayConfig
+from ..model.processor.corners import corners, corners_hit
+from ..model.processor.model import CoreModel
 from ..model.rational.config import RATIONAL_MEANINGS
+from .lazy import Lazy
 from .record import Datasheet, UnitRecord
 
 _BENCH_ORDER, _BRIEF_ORDER = 20, 5  # of the largest matrix that is sent
@@ -82,11 +79,11 @@ def _description(config: ArrayConfig) -> dict[str, int]:
     return dict(zip(names, description_words(config), strict=False))
 
 
-_core: partial[UnitRecord[Any]] = partial(
+core_record: partial[UnitRecord[Any]] = partial(
     UnitRecord,
     model=CoreModel,
-    hardware=Core,
-    resources=resources,
+    hardware=Lazy("hw.processor.unit", "Core"),
+    resources=Lazy("hw.processor.cost", "resources"),
     datasheet=_datasheet,
     corners=corners,
     corners_hit=corners_hit,
@@ -95,37 +92,4 @@ _core: partial[UnitRecord[Any]] = partial(
     description=_description,
     library="array",
     shares_parameters=True,
-)
-
-GAUSS = _core(
-    config=GaussConfig,
-    title="An array for Gauss elimination modulo run-time primes",
-    **matrix_stimulus(ArrayStimulus),
-    test_configs=(
-        GaussConfig(size=18),
-        GaussConfig(width=4, lanes=1, channels=2, size=3),
-        GaussConfig(width=9, lanes=5, reducers=2, channels=3, size=7),
-        GaussConfig(width=37, lanes=2, reducers=2, size=3, dsp="25x18"),
-    ),
-    methods=("rns",),
-)
-LIFT = _core(
-    config=LiftConfig,
-    title="A one-modulus lifting engine for exact linear systems",
-    **matrix_stimulus(LiftingStimulus),
-    test_configs=(
-        LiftConfig(lanes=4, size=9),
-        LiftConfig(width=5, lanes=3, reducers=3, size=4, limbs=3, reduction="barrett"),
-    ),
-    methods=("lift",),
-)
-PROCESSOR = _core(
-    config=ProcessorConfig,
-    title="A processor for exact linear systems",
-    **matrix_stimulus(LiftingStimulus),
-    test_configs=(
-        ProcessorConfig(width=7, lanes=18, size=6),  # with relays, and room to keep its matrix
-        ProcessorConfig(width=12, lanes=2, channels=2, size=5, limbs=2, format="floating:9"),
-    ),
-    methods=("auto", "rns", "lift"),
 )

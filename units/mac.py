@@ -2,16 +2,15 @@
 
 from functools import partial
 
-from ..hw.mac.unit import Mac
 from ..model.arithmetic.primes import primes_needed
-from ..model.arithmetic.rounding import ceil_div
 from ..model.interface.packets import UnitModel
 from ..model.mac.config import MAC_MEANINGS, MacConfig, MacOp
 from ..model.mac.corners import corners, corners_hit
 from ..model.mac.model import MacModel, mac_cycles
-from ..model.mac.resources import resources
 from ..model.mac.stimulus import MacStimulus
 from ..support.errors import TooFewPrimesError
+from ..support.rounding import ceil_div
+from .lazy import Lazy
 from .record import Datasheet, Trial, UnitRecord
 
 
@@ -53,8 +52,8 @@ MAC = UnitRecord(
     config=MacConfig,
     title="A vector modular multiply-accumulate unit",
     model=MacModel,
-    hardware=Mac,
-    resources=resources,
+    hardware=Lazy("hw.mac.unit", "Mac"),
+    resources=Lazy("hw.mac.cost", "resources"),
     datasheet=_datasheet,
     stimulus=lambda config, random: MacStimulus(config, random).round(),
     corners=corners,

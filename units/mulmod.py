@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from ..hw.modular import Mulmod
+from ..circuits.reductions import runtime
+from ..circuits.reductions.choice import REDUCTIONS
 from ..model.interface.packets import UnitModel
-from ..model.modular import runtime
-from ..model.modular.config import MulmodConfig
-from ..model.modular.model import MulmodModel, resources
-from ..model.modular.reductions import REDUCTIONS
-from ..model.modular.stimulus import MulmodStimulus, corners, corners_hit
+from ..model.mulmod.config import MulmodConfig
+from ..model.mulmod.model import MulmodModel
+from ..model.mulmod.stimulus import MulmodStimulus, corners, corners_hit
 from ..support.errors import InputError
+from .lazy import Lazy
 from .record import Datasheet, Trial, UnitRecord
 
 _EVERY_DEPTH = 16  # beyond which only every doubling is compared
@@ -46,7 +46,7 @@ MULMOD = UnitRecord(
     config=MulmodConfig,
     title="A modular multiplier",
     model=MulmodModel,
-    hardware=Mulmod,
+    hardware=Lazy("hw.mulmod.unit", "Mulmod"),
     stimulus=lambda config, random: MulmodStimulus(config, random).round(),
     corners=corners,
     corners_hit=corners_hit,
@@ -56,7 +56,7 @@ MULMOD = UnitRecord(
         MulmodConfig(modulus=3329, reduction="table"),
     ),
     datasheet=_datasheet,
-    resources=resources,
+    resources=Lazy("hw.mulmod.cost", "resources"),
     trial=_products,
     job="as many products as {workload} has entries",
     alternatives=_alternatives,

@@ -2,16 +2,15 @@
 
 from random import Random
 
-from ..hw.online.unit import Online
 from ..model.interface.packets import UnitModel
 from ..model.online.config import OnlineConfig
 from ..model.online.expression import COEFFICIENTS
 from ..model.online.model import OnlineModel
-from ..model.online.resources import resources
 from ..model.online.stimulus import OnlineStimulus, corners, corners_hit, random_operand
 from ..model.online.symbols import MEANINGS
 from ..support.errors import InputError
 from ..support.wording import option
+from .lazy import Lazy
 from .record import Datasheet, Trial, UnitRecord
 
 _SAMPLES = 8
@@ -50,8 +49,8 @@ ONLINE = UnitRecord(
     config=OnlineConfig,
     title="Kornerup and Matula's on-line arithmetic on continued fractions",
     model=OnlineModel,
-    hardware=Online,
-    resources=resources,
+    hardware=Lazy("hw.online.unit", "Online"),
+    resources=Lazy("hw.online.cost", "resources"),
     datasheet=_datasheet,
     stimulus=lambda config, random: OnlineStimulus(config, random).round(),
     corners=corners,

@@ -3,15 +3,14 @@
 from random import Random
 from typing import Any
 
-from ..hw.rational.unit import Rational
-from ..model.arithmetic.rounding import ceil_div
 from ..model.interface.packets import UnitModel
 from ..model.rational.config import RATIONAL_MEANINGS, RationalConfig, RationalOp
 from ..model.rational.continued import accumulate
 from ..model.rational.corners import corners, corners_hit
 from ..model.rational.model import RationalModel
-from ..model.rational.resources import resources
 from ..model.rational.stimulus import RationalStimulus
+from ..support.rounding import ceil_div
+from .lazy import Lazy
 from .record import Datasheet, Trial, UnitRecord
 
 _SAMPLE_BITS = 512  # the longer the operands, the less their cycles vary
@@ -60,8 +59,8 @@ RATIONAL = UnitRecord(
     config=RationalConfig,
     title="A Kornerup-Matula rational arithmetic unit",
     model=RationalModel,
-    hardware=Rational,
-    resources=resources,
+    hardware=Lazy("hw.rational.unit", "Rational"),
+    resources=Lazy("hw.rational.cost", "resources"),
     datasheet=_datasheet,
     stimulus=lambda config, random: RationalStimulus(config, random).round(),
     corners=corners,

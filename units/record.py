@@ -5,14 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property, partial
 from random import Random
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
-from ..hw.pipelined import Pipeline
-from ..hw.streams import Unit
+from ..families.resources import Resources
 from ..model.arithmetic.expressions import parse_whole
 from ..model.design.config import Config
 from ..model.design.parameters import Parameter, parameters_of
-from ..model.design.resources import Resources
 from ..model.interface.packets import Packet, Reply, UnitModel
 from ..model.interface.protocol import Command
 from ..model.interface.stimulus import Script
@@ -20,6 +18,10 @@ from ..support.errors import InputError, ToolError
 from ..support.plain import plain
 from ..support.sources import PACKAGE, code_digest
 from ..support.wording import option
+from .lazy import Lazy
+
+if TYPE_CHECKING:
+    from ..hw.base.streams import Unit
 
 C = TypeVar("C", bound=Config)
 
@@ -73,7 +75,7 @@ class UnitRecord(Generic[C]):
 
     config: type[C]
     model: Callable[[C], UnitModel]
-    hardware: Callable[[C], Unit]
+    hardware: Callable[[C], "Unit"]
     stimulus: Callable[[C, Random], Iterable[Script]]
 
     title: str = "A unit"
@@ -147,7 +149,10 @@ class UnitRecord(Generic[C]):
 
     @property
     def is_pipeline(self) -> bool:
-        return isinstance(self.hardware, type) and issubclass(self.hardware, Pipeline)
+        from ..hw.base.pipeline import Pipeline
+
+        kind = self.hardware.load() if isinstance(self.hardware, Lazy) else self.hardware
+        return isinstance(kind, type) and issubclass(kind, Pipeline)
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..model.design.config import Config
 from ..support.errors import InputError, ToolError
 from ..support.progress import note
-from . import binary, cores, mac, mulmod, online, rational, systolic
+from . import binary, gauss, lift, mac, mulmod, online, processor, rational, systolic
 from .record import RECORDS, UnitRecord
 
 GROUP = "congrua.units"
@@ -18,10 +18,10 @@ UNITS: dict[str, UnitRecord[Any]] = {
     record.name: record
     for record in (
         mac.MAC,
-        cores.GAUSS,
+        gauss.GAUSS,
         rational.RATIONAL,
-        cores.LIFT,
-        cores.PROCESSOR,
+        lift.LIFT,
+        processor.PROCESSOR,
         binary.BINARY,
         online.ONLINE,
         mulmod.MULMOD,
@@ -39,7 +39,7 @@ class _PlugIns(NamedTuple):
 
 def _entry_points() -> list[EntryPoint]:
     """Package by package, so that one whose list is damaged hides no other's."""
-    points = {}
+    points: dict[tuple[str, str], EntryPoint] = {}
     for package in distributions():
         try:
             points |= {(x.name, x.value): x for x in package.entry_points.select(group=GROUP)}

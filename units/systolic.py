@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..hw.systolic.unit import Systolic
 from ..model.interface.packets import UnitModel
 from ..model.systolic.config import SystolicConfig
 from ..model.systolic.model import SystolicModel
-from ..model.systolic.resources import resources
 from ..model.systolic.stimulus import SystolicStimulus, corners, corners_hit
 from ..model.systolic.timing import Timing
+from .lazy import Lazy
 from .record import Datasheet, Trial, UnitRecord
 
 _SYSTEMS = 1000
@@ -41,7 +40,7 @@ SYSTOLIC = UnitRecord(
     config=SystolicConfig,
     title="A systolic array for a stream of small linear systems",
     model=SystolicModel,
-    hardware=Systolic,
+    hardware=Lazy("hw.systolic.unit", "Systolic"),
     stimulus=lambda config, random: SystolicStimulus(config, random).round(),
     item_words=lambda config: config.rows,
     corners=corners,
@@ -51,7 +50,7 @@ SYSTOLIC = UnitRecord(
         SystolicConfig(rows=3, modulus=7),
     ),
     datasheet=lambda config: Datasheet("systolic", {"timing": Timing(config)}),
-    resources=resources,
+    resources=Lazy("hw.systolic.cost", "resources"),
     trial=_stream,
     job=f"a stream of {_SYSTEMS:,} systems",
     alternatives=_folds,

@@ -1,4 +1,4 @@
-"""Block diagrams of hw/core/core.py, hw/array/datapath.py and hw/systolic/unit.py."""
+"""Block diagrams of hw/processor/unit.py, hw/gauss/datapath.py and hw/systolic/unit.py."""
 
 from sheet import BLUE, FAINT, GREEN, ORANGE, PURPLE, Sheet
 

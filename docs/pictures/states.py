@@ -1,4 +1,4 @@
-"""The states of hw/array/eliminator.py. A test holds `MOVES` to that code."""
+"""The states of hw/gauss/eliminator.py. A test holds `MOVES` to that code."""
 
 from sheet import BLUE, GREEN, GREY, ORANGE, Point, Sheet
 

@@ -11,11 +11,10 @@ from ...model.algorithms.turner.triangular import GrowthError
 from ...model.arithmetic.bounds import minor_bounds
 from ...model.arithmetic.integers import integer_matrix
 from ...model.arithmetic.primes import primes_needed
-from ...model.arithmetic.rounding import ceil_log2
-from ...model.design.config import require_range
 from ...model.design.parameters import Parameter
-from ...support.errors import InputError
+from ...support.errors import InputError, require_range
 from ...support.plain import takes_numpy
+from ...support.rounding import ceil_log2
 from ...support.wording import option
 from ..report import Plot, Report, Row, Series
 from ..values import Values, parse_values

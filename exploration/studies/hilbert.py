@@ -13,12 +13,12 @@ from gmpy2 import mpfr, mpq
 
 from ...host.rational import RationalUnit
 from ...model.arithmetic.exact import fraction
-from ...model.design.config import require_range
 from ...model.design.parameters import Parameter
 from ...model.interface.packets import Cycles
 from ...model.rational.number import Slash
 from ...model.rational.systems import NumberSystem
 from ...sim.engines import choose_engine
+from ...support.errors import require_range
 from ...support.plain import takes_numpy
 from ...support.progress import progress
 from ..report import Plot, Report, Row, Series

@@ -9,8 +9,7 @@ import numpy as np
 from ...host import linear
 from ...host.matrices import MatrixLike, exact_matrix
 from ...model.algorithms.turner.effective_rank import effective_rank, lu_diagonal, singular_values
-from ...model.design.config import require_range
-from ...support.errors import InputError
+from ...support.errors import InputError, require_range
 from ...support.plain import takes_numpy
 from ...support.progress import progress
 from ...support.wording import option

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...constraints.devices import DEVICES, REFERENCE, Device
-from ...model.design.array import ProcessorConfig
+from ...families.known import FAMILIES
 from ...model.design.config import Config
-from ...model.design.families import FAMILIES
 from ...model.interface import protocol, registers
 from ...model.interface.packets import Layout
+from ...model.processor.config import ProcessorConfig
 from ...units.registry import find_unit
 from ..render import render
 from ..verilog.options import Options

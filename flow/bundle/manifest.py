@@ -4,9 +4,9 @@ import hashlib
 import json
 from collections.abc import Mapping
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 
+from ... import __version__
 from ...model.design.config import Config
 from ...units.settings import BUNDLE_KEYS
 from ..verilog.options import Options
@@ -20,7 +20,7 @@ def manifest_text(config: Config, name: str, files: Mapping[str, str], options: 
     """It has the lowest version that describes the bundle, so that most releases can read it."""
     manifest = {
         "version": max((BUNDLE_KEYS[key].since for key in options.given()), default=1),
-        "generator": f"congrua {version('congrua')}",
+        "generator": f"congrua {__version__}",
         "unit": config.unit,
         "name": name,
         **options.given(),

@@ -6,10 +6,10 @@ from os import PathLike
 from pathlib import Path
 
 from ...constraints.boards import Board, BoardLike, flow_of, load_board
-from ...model.design.array import ArrayConfig, ProcessorConfig
-from ...model.design.families import Packer
+from ...families.family import Packer
 from ...model.design.presets import find_preset
 from ...model.interface.link import DEFAULT_BAUD
+from ...model.processor.config import ArrayConfig, ProcessorConfig
 from ...support.cache import cached, digest
 from ...support.errors import InputError, NoAnswerError, ToolError
 from ...support.output import check_writable, write_files

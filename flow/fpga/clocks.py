@@ -7,7 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ...constraints.boards import Board, flow_of
-from ...model.design.families import PllLimits
+from ...families.family import PllLimits
 from ...support.errors import InputError
 
 

@@ -1,9 +1,9 @@
 """A design's area and clock on a device, from the model alone."""
 
 from ...constraints.devices import DEVICES, Device, family_of
+from ...families.resources import Resources
+from ...hw.cost.inventory import fit
 from ...model.design.config import Config
-from ...model.design.inventory import fit
-from ...model.design.resources import Resources
 from ...support.errors import InputError
 from ...support.progress import note
 from ...support.wording import option

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...constraints.devices import DEVICES, Device, family_of
+from ...families.family import Gates
 from ...model.design.config import Config
-from ...model.design.families import Gates
 from ...support.cache import cached, digest
 from ...support.errors import InputError
 from ..render import render

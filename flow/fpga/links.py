@@ -8,11 +8,10 @@ from ...constraints.devices import family_of
 from ...hw.network.mdio import Ksz9031Setup
 from ...hw.serial.link import SerialCore
 from ...hw.serial.uart import MIN_DIVISOR
-from ...model.design.array import ArrayConfig
-from ...model.design.config import require_range
 from ...model.interface.datagrams import PORT, TICKS_PER_SECOND
 from ...model.interface.link import DEFAULT_BAUD
-from ...support.errors import InputError
+from ...model.processor.config import ArrayConfig
+from ...support.errors import InputError, require_range
 from ...support.wording import option
 from ..render import render
 from ..verilog.network import crossing, networked

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ...constraints.devices import Device, family_of
-from ...model.design.families import FAMILIES, Router
+from ...families.family import Router
+from ...families.known import FAMILIES
 from ...support import tools, webassembly
 from ...support.cache import package_version
 from ...support.errors import InputError, NoAnswerError, ToolError

@@ -4,10 +4,10 @@ The parameters and ports are those that Yosys declares from Lattice's library. T
 RAM's word and its byte enables are tied as Yosys's own map ties them.
 """
 
-from ...model.arithmetic.rounding import ceil_log2
-from ...model.design.families import ECP5
-from ...model.design.rams import BlockRam
-from ...model.design.resources import Dsp
+from ...families.ecp5 import ECP5
+from ...families.memories import BlockRam
+from ...families.resources import Dsp
+from ...support.rounding import ceil_log2
 from ..render import render
 
 _ADDRESS_PINS = 14

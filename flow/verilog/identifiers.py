@@ -2,7 +2,7 @@
 
 import re
 
-from ...model.design.families import FAMILIES
+from ...families.known import FAMILIES
 from ...support.errors import InputError
 from ...support.wording import option
 

@@ -4,17 +4,15 @@ import json
 import re
 import subprocess
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any, NamedTuple
-from unittest.mock import patch
 
 from amaranth.back import rtlil  # type: ignore[attr-defined]
 from amaranth.hdl import Fragment
-from amaranth.hdl._nir import Netlist
 from amaranth.lib.cdc import FFSynchronizer  # type: ignore[import-untyped]
 
-from ...hw.contracts import Contracts
-from ...hw.ram import UNINITIALISED, RamShape
+from ...hw.base.contracts import Contracts
+from ...hw.base.internals import checking_loops, drop_contents
+from ...hw.base.ram import UNINITIALISED, RamShape
 from ...support import webassembly
 from ...support.errors import ToolError
 from ...support.tools import limit_advice, tail
@@ -48,12 +46,13 @@ class Checked(NamedTuple):
     design: Any
 
 
-def lower(design: Any) -> dict[str, Any]:
+def lower(design: Any, *, is_ours: bool) -> dict[str, Any]:
     """The modules of a design by name. The top one is called "top".
 
     Each also has its component's `summary` and `primitive`, and says whether it is a
     `synchroniser`. The signal of a state machine has the attribute `states`, with their names in
-    order.
+    order. A design that `is_ours` is not searched for combinational loops, since the tests build
+    every unit with Verilator, which refuses one.
     """
     checked = isinstance(design, Checked)
     design = design.design if checked else design
@@ -64,9 +63,7 @@ def lower(design: Any) -> dict[str, Any]:
     fragments = {k: x for name, (_, top) in tops.items() for k, x in _hierarchy(top, name)}
     for fragment in fragments.values():
         _annotate(fragment)
-    # Amaranth's search for combinational loops is quadratic in an adder's width, and would take
-    # minutes for a wide unit. Verilator refuses such a loop too, and every unit is built with it.
-    with patch.object(Netlist, "check_comb_cycles", lambda netlist: None, create=True):
+    with checking_loops(wanted=not is_ours):
         text = "".join(
             rtlil.convert_fragment(top, ports_of(block), name=name, emit_src=False)[0]
             for name, (block, top) in tops.items()
@@ -115,11 +112,7 @@ def _annotate(fragment: Any) -> None:
         machine.state.attrs["states"] = " ".join(
             re.sub(r"\W", "_", str(x)) for x in machine.encoding
         )
-    # Amaranth would spell out every zero bit of every RAM, which takes minutes for a large core,
-    # and has no public way to leave a memory without contents. This is only a short cut.
-    with suppress(AttributeError):
-        if UNINITIALISED in fragment._attrs:
-            fragment._data._init._raw = []
+    drop_contents(fragment, UNINITIALISED)
 
 
 def _summary(origins: tuple[Any, ...]) -> str:

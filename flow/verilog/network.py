@@ -2,10 +2,10 @@
 
 from amaranth.back import verilog
 
+from ...hw.base.streams import AxiStream
 from ...hw.network.crossing import Crossing
 from ...hw.network.link import NetworkLink
-from ...hw.streams import AxiStream
-from ...model.design.array import ArrayConfig
+from ...model.processor.config import ArrayConfig
 from ...units.build import build_unit
 from ..render import render
 from .source import Sources, by_amaranth, modules_of, sources_of

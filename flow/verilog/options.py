@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ...constraints.devices import DEVICES, DeviceLike, family_of, load_device
+from ...families.family import Family
 from ...model.design.config import Config, flag
-from ...model.design.families import Family
 from ...support.errors import InputError
 from ...support.wording import excerpt, option
 

@@ -3,18 +3,16 @@
 from typing import Any
 
 from amaranth.hdl import Cat, ClockSignal, Fragment, Instance, ResetSignal, Signal, Value
-from amaranth.hdl._ast import Assign, Switch
-from amaranth.hdl._ir import PortDirection
 
-from ...hw.datapath import Product
-from ...hw.ports import Block, In, Out
-from ...hw.ram import HeldRam, Ram
+from ...hw.arithmetic.circuit import Product
+from ...hw.base.internals import inserted_enables, memory_ports, port_direction
+from ...hw.base.ports import Block, In
+from ...hw.base.ram import HeldRam, Ram
 
 
-def ports_of(block: Any) -> dict[str, tuple[Any, PortDirection]]:
-    directions = {In: PortDirection.Input, Out: PortDirection.Output}
+def ports_of(block: Any) -> dict[str, tuple[Any, Any]]:
     return {
-        "_".join(map(str, path)): (Value.cast(port), directions[member.flow])
+        "_".join(map(str, path)): (Value.cast(port), port_direction(is_input=member.flow == In))
         for path, member, port in block.signature.flatten(block)
         if isinstance(Value.cast(port), Signal)  # a stream that is always ready has a constant
     }
@@ -35,7 +33,7 @@ def set_apart(fragment: Any, tops: dict[str, tuple[Any, Any]]) -> None:
         if block is None:
             set_apart(child, tops)
             continue
-        enables = _ram_enables(child) if isinstance(block, Ram) else _enables(child)
+        enables = _ram_enables(child) if isinstance(block, Ram) else inserted_enables(child)
         if enables is None or (enables and not isinstance(block, Product)):
             child.origins = tuple(x for x in child.origins if x is not block)
             set_apart(child, tops)
@@ -65,20 +63,5 @@ def _kind(block: Block) -> str:
 def _ram_enables(fragment: Any) -> list[Any]:
     """What `EnableInserter` has made of its write port's enable."""
     ((memory, *_),) = fragment.subfragments
-    return [port._en for port in memory._write_ports if not isinstance(port._en, Signal)]
-
-
-def _enables(fragment: Any) -> list[Any] | None:
-    """What `EnableInserter` has put round its registers. None if anything else has changed."""
-    enables, statements = [], fragment.statements.get("sync", [])
-    statements[:] = [x for x in statements if not _does_nothing(x)]
-    while len(statements) == 1 and isinstance(statements[0], Switch):
-        switch: Any = statements[0]
-        enables.append(switch.test)
-        statements = switch.cases[0][1]
-    return enables if statements and all(isinstance(x, Assign) for x in statements) else None
-
-
-def _does_nothing(statement: Any) -> bool:
-    """`ResetInserter` leaves an empty test among registers that have no reset."""
-    return not statement._lhs_signals() and isinstance(statement, Switch)
+    write, _ = memory_ports(memory)
+    return [] if isinstance(write.enable, Signal) else [write.enable]

@@ -10,8 +10,8 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ...hw.ram import UNINITIALISED
-from ...model.design.resources import Dsp
+from ...families.resources import Dsp
+from ...hw.base.ram import UNINITIALISED
 from ...support.errors import InputError
 from ...support.wording import option
 from .expressions import Expressions, constant

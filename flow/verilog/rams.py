@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from ...hw.ram import RamShape
+from ...hw.base.ram import RamShape
 
 
 class RamModule(NamedTuple):

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from textwrap import fill
 from typing import Any, NamedTuple
@@ -12,14 +11,15 @@ from typing import Any, NamedTuple
 from amaranth.back import verilog
 from amaranth.lib.wiring import Component
 
+from ... import __version__
 from ...constraints.devices import DeviceLike
-from ...hw.reset import ActiveLowReset
+from ...families.family import Family
+from ...hw.base.reset import ActiveLowReset
 from ...model.design.config import Config
-from ...model.design.families import Family
 from ...support.cache import cached, digest
 from ...support.errors import InputError
 from ...support.progress import note, progress
-from ...support.sources import running_digest
+from ...support.sources import DESIGN_LAYERS, running_digest
 from ...support.wording import option
 from ...units.build import build_top
 from ...units.registry import find_unit
@@ -33,7 +33,7 @@ from .printer import KEEP, Child, ModulePrinter
 from .rams import RamModule, ram_modules
 
 ECP5_ENDING = "_ecp5.v"
-_SHAPING = "support", "model", "hw", "units", "flow"
+_SHAPING = *DESIGN_LAYERS, "flow"
 _WAIVERS = {
     "DECLFILENAME": "all the modules of a core share one file",
     "UNUSEDSIGNAL": "every module takes `rst`, and some use only part of a word",
@@ -126,7 +126,7 @@ def _top_sources(config: Config, bus: str | None, *, checked: bool = False) -> S
 def _any_sources(design: Any, name: str, *, no_init: bool) -> Sources:
     """What our printer cannot write, Amaranth's own writer does."""
     try:
-        return sources_of(design, name, no_init=no_init)
+        return sources_of(design, name, no_init=no_init, is_ours=False)
     except UnprintableError as error:
         if no_init:
             raise InputError(f"{error}, and {option('no_init')} needs that printer") from error
@@ -186,12 +186,12 @@ def modules_of(design: Any, name: str) -> str:
     return sources_of(design, name).portable
 
 
-def sources_of(design: Any, name: str, *, no_init: bool = False) -> Sources:
+def sources_of(design: Any, name: str, *, no_init: bool = False, is_ours: bool = True) -> Sources:
     """Modules that come out alike are written once, but for RAMs that hold different things.
 
     Each one's name starts with `name`.
     """
-    modules = lower(design)
+    modules = lower(design, is_ours=is_ours)
     rams = ram_modules(modules, name)
     named: dict[tuple[str, RamModule | None], str] = {}  # by the text that follows the name
     texts: list[str] = []
@@ -229,7 +229,7 @@ def with_header(modules: str, origin: str, timescale: str | None = None) -> str:
     """Says where the file came from, and scopes its lint waivers and directives to it."""
     return "\n".join(
         [
-            f"// {MARK} {version('congrua')}. Do not edit; run this again instead:",
+            f"// {MARK} {__version__}. Do not edit; run this again instead:",
             f"//   {origin if origin.isprintable() else repr(origin)}",
             "",
             *([f"`timescale {timescale}"] if timescale else []),

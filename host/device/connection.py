@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from ...model.arithmetic.rounding import ceil_div
 from ...model.interface import protocol
 from ...model.interface.description import UNDESCRIBED
 from ...model.interface.packets import Packet, Reply, Transport
 from ...model.interface.words import join_words, split_word
 from ...sim.engine import Engine
 from ...support.errors import FaultError, InputError
+from ...support.rounding import ceil_div
 from ...support.turns import turn_at
 from ...support.wording import option
 from ...units.registry import find_unit

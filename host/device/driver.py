@@ -9,14 +9,14 @@ import numpy as np
 from ...model.algorithms.certificates import are_factors
 from ...model.algorithms.elimination import Elimination, Pivot, diagonal_pivots
 from ...model.arithmetic.integers import MACHINE_BITS, magnitude, residues, to_digits, with_room
-from ...model.arithmetic.rounding import ceil_div
-from ...model.design.array import ArrayConfig
 from ...model.interface import protocol
 from ...model.interface.description import described_config, description_words, without_keeping
 from ...model.interface.packets import Cycles, Packet, Transport
 from ...model.interface.packing import Request
 from ...model.interface.protocol import Command, Status
+from ...model.processor.config import ArrayConfig
 from ...support.errors import FaultError
+from ...support.rounding import ceil_div
 from .commands import NOTHING, CommandQueue, Posted, checker, post_counters
 
 _KEEPING = {command.opcode for command in (protocol.MODULUS, *protocol.HARMLESS)}

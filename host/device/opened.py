@@ -6,8 +6,8 @@ from weakref import WeakValueDictionary, finalize
 
 import numpy as np
 
-from ...model.design.array import ArrayConfig
 from ...model.interface.packing import Answer, Request
+from ...model.processor.config import ArrayConfig
 from ...support.errors import InputError
 from ...support.plain import takes_numpy
 from ...support.turns import turn_at

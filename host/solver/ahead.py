@@ -15,8 +15,8 @@ from ...model.algorithms.elimination import Elimination
 from ...model.arithmetic.bounds import cramer_bounds, hadamard_bound
 from ...model.arithmetic.crt import chinese_remainder
 from ...model.arithmetic.integers import narrowed
-from ...model.core import plan
-from ...model.core.layout import holds, layout
+from ...model.lift.layout import holds, layout
+from ...model.processor import plan
 from ...support.errors import FaultError, TooFewPrimesError
 from ...support.progress import progress
 from ...support.wording import option

@@ -15,10 +15,10 @@ from ...model.algorithms.turner.rational import rational
 from ...model.algorithms.turner.triangular import Rows, Triangular
 from ...model.arithmetic.bounds import hadamard_bound
 from ...model.arithmetic.exact import fraction, rounded_decimal, to_text
-from ...model.arithmetic.rounding import ceil_log2
 from ...model.rational.continued import recover
 from ...model.rational.systems import MAX_BITS
 from ...support.errors import InputError
+from ...support.rounding import ceil_log2
 from ...support.wording import option
 from .job import Job
 from .methods import checked

@@ -7,18 +7,17 @@ from typing import Any, cast
 import numpy as np
 
 from ...model.arithmetic.primes import is_prime
-from ...model.arithmetic.rounding import ceil_log2
 from ...model.binary.config import MAX_BITS, MAX_COLUMNS, MAX_ROWS, BinaryConfig
 from ...model.binary.cycles import elimination
 from ...model.binary.elimination import Reduced, is_reduced_form
 from ...model.binary.field import Field, field_of_degree, field_parameters
 from ...model.binary.prime import PrimeField
-from ...model.design.config import require_range
 from ...model.interface.packets import Cycles
 from ...sim.engine import Engine
 from ...sim.engines import choose_engine, open_engine
-from ...support.errors import FaultError, InputError
+from ...support.errors import FaultError, InputError, require_range
 from ...support.progress import note, progress
+from ...support.rounding import ceil_log2
 from ...support.wording import option
 from ...units.registry import find_unit, make_config
 from ...units.settings import load_settings, merged

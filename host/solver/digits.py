@@ -11,7 +11,7 @@ from ...model.arithmetic.integers import column_values, magnitude
 from ...model.arithmetic.multiples import chunk_size, multiples, scaler
 from ...model.arithmetic.products import Factor
 from ...model.arithmetic.reconstruction import Refinement, reconstruct_each
-from ...model.arithmetic.rounding import ceil_div
+from ...support.rounding import ceil_div
 from .rns import Quotients
 
 _SAMPLE = 4

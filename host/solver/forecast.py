@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ...model.core import plan
-from ...model.core.layout import enlarged, holds, layout, lifting_columns, limb_count
-from ...model.design.array import ArrayConfig
 from ...model.interface.packets import Cycles
+from ...model.lift.layout import enlarged, holds, layout, lifting_columns, limb_count
+from ...model.processor import plan
+from ...model.processor.config import ArrayConfig
 from ...sim.engines import simulation_seconds
 from ...support.progress import note
 from ...support.wording import option

@@ -12,10 +12,10 @@ import numpy as np
 from ...model.arithmetic.exact import to_text
 from ...model.arithmetic.integers import signed_limit
 from ...model.arithmetic.primes import is_prime, primes
-from ...model.core.layout import fitted
-from ...model.design.array import ArrayConfig, ProcessorConfig
 from ...model.design.config import Config
 from ...model.interface.packets import Cycles
+from ...model.lift.layout import fitted
+from ...model.processor.config import ArrayConfig, ProcessorConfig
 from ...model.rational.number import Slash
 from ...sim.engines import choose_engine, open_engine
 from ...support.errors import InputError

@@ -13,12 +13,12 @@ from ...model.algorithms.elimination import Elimination
 from ...model.arithmetic.bounds import numerator_bound
 from ...model.arithmetic.integers import magnitude, signed_limit, to_digits
 from ...model.arithmetic.products import Factor
-from ...model.arithmetic.rounding import ceil_div
-from ...model.core.layout import layout, places
-from ...model.core.plan import lift_commands
 from ...model.interface.protocol import MAX_COUNT
+from ...model.lift.layout import layout, places
+from ...model.processor.plan import lift_commands
 from ...support.errors import FaultError, InputError
 from ...support.progress import progress
+from ...support.rounding import ceil_div
 from ..device.driver import Driver
 from .digits import Bounds, Digits
 from .rns import Quotients

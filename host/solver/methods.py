@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model.arithmetic.products import Factor
-from ...model.core import plan
+from ...model.processor import plan
 from ...support.errors import FaultError
 from . import forecast, rns
 from .job import Job

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.algorithms.elimination import Elimination
 from ...model.arithmetic.integers import signed_limit
-from ...model.core.layout import holds, keeps
+from ...model.lift.layout import holds, keeps
 from ...support.errors import FaultError, InputError
 from ...support.progress import progress
 from ...support.wording import option

@@ -7,13 +7,13 @@ from amaranth.lib.wiring import connect, flipped
 
 from ...model.binary import cycles
 from ...model.binary.config import WORD_BITS, BinaryConfig
-from ..erasing import erased, wipe_signature
-from ..pipeline import choose, delay, index, register
-from ..ports import Block, FlowSignature, In, Out
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import choose, delay, index, register
+from ..commands.erasing import erased, wipe_signature
+from .chain import StageChain
 from .laps import lap_signature
-from .pipeline import Pipeline
 from .stage import report_signature
-from .store import Bank, matrix_bank
+from .store import PagedBank, matrix_bank
 
 
 def load_signature(config: BinaryConfig) -> FlowSignature:
@@ -21,7 +21,7 @@ def load_signature(config: BinaryConfig) -> FlowSignature:
     return FlowSignature(address=address, bank=bank, ends=1, word=WORD_BITS)
 
 
-class Datapath(Block):
+class RowLoop(Block):
     """Holds the matrix, and takes it through the pipeline as `lap` says.
 
     Ports: `load` writes one bank, and if it `ends` a row, zeros to the rest of the block. Unless it
@@ -48,7 +48,7 @@ class Datapath(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         config, load, read, write = self._config, self.load, self.lap.read, self.lap.write
-        m.submodules.pipeline = pipeline = Pipeline(config)
+        m.submodules.pipeline = pipeline = StageChain(config)
         connect(m, pipeline.report, flipped(self.report))
         banks = [matrix_bank(width, config.bank_depth) for width in config.bank_widths]
         for k, bank in enumerate(banks):
@@ -66,7 +66,7 @@ class Datapath(Block):
         m.d.comb += self.word.eq(choose(chosen, [bank.data for bank in banks]))
 
         # Whether each row is still a candidate is kept beside the matrix.
-        candidates = Bank("candidate_rows", 1, config.rows)
+        candidates = PagedBank("candidate_rows", 1, config.rows)
         m.submodules.candidates = erased(candidates, self.wipe)
         result, tag = pipeline.result_tag, read.delayed(m, cycles.READ)
         final = delay(m, "final", self.lap.final, cycles.READ - 1)

@@ -9,8 +9,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Value
 
 from ...model.binary import cycles
 from ...model.binary.field import BinaryField, Field
-from ..pipeline import delay, register
-from ..ports import Block, In, Out
+from ..base.ports import Block, In, Out
+from ..base.registers import delay, register
 
 
 def mapped(value: Value, image: Callable[[int], int]) -> Value:

@@ -8,10 +8,10 @@ from amaranth.lib.wiring import connect
 from ...model.binary import cycles
 from ...model.binary.config import BinaryConfig
 from ...model.binary.protocol import ECHELON, REDUCE, SYSTEMATIC
-from ..core.handler import Handler
-from ..erasing import erased, wipe_signature
-from ..ports import In
-from .datapath import Datapath
+from ..base.ports import In
+from ..commands.erasing import erased, wipe_signature
+from ..commands.handler import Handler
+from .datapath import RowLoop
 from .laps import LapCounter, Ledger
 from .plan import Plan
 from .store import Walker
@@ -32,7 +32,7 @@ class ReduceHandler(Handler):
         self._plan, self._walker = Plan(config), Walker(config)
         self._loader, self._replier = Loader(config), Replier(config)
         self._path, self._counter, self._ledger = (
-            Datapath(config),
+            RowLoop(config),
             LapCounter(config),
             Ledger(config),
         )

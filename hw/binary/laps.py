@@ -5,15 +5,16 @@ from typing import Any
 from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.lib.wiring import Signature
 
-from ...model.binary import cycles, prime
+from ...circuits import small_primes
+from ...model.binary import cycles
 from ...model.binary.config import BinaryConfig
 from ...model.binary.field import BinaryField
-from ..datapath import computed
-from ..pipeline import delay, index, register
-from ..ports import Block, FlowSignature, In, Out
+from ..arithmetic.circuit import computed
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import delay, index, register
 from .field import combined, multiples
 from .stage import report_signature
-from .store import Bank
+from .store import PagedBank
 
 
 def lap_signature(config: BinaryConfig) -> Signature:
@@ -156,7 +157,7 @@ class Ledger(Block):
             range(max(config.rows, config.columns) + config.pivots + 1), reset_less=True
         )
         found = report.valid & report.pivot.any()
-        m.submodules.columns = columns = Bank("pivot_columns", len(self.column), config.rows)
+        m.submodules.columns = columns = PagedBank("pivot_columns", len(self.column), config.rows)
         place = Mux(self.listing, self.rank, 0)
         m.d.comb += columns.write.send(found & self.listing, address=place, data=column)
         m.d.comb += [columns.address.eq(self.number), self.column.eq(columns.data)]
@@ -178,4 +179,6 @@ class Ledger(Block):
         field, pivot = self._config.field, self.report.pivot
         if isinstance(field, BinaryField):
             return combined(multiples(field, self.det), pivot)
-        return computed(m, "product", prime.product(field, self._config.dsp), a=self.det, b=pivot)
+        return computed(
+            m, "product", small_primes.product(field.order, self._config.dsp), a=self.det, b=pivot
+        )

@@ -5,8 +5,8 @@ from typing import Any
 from amaranth.hdl import Module, Mux
 
 from ...model.binary.config import WORD_BITS, BinaryConfig
-from ..pipeline import register, times
-from ..ports import Block, In, Out
+from ..base.ports import Block, In, Out
+from ..base.registers import register, times
 from .store import word_signature
 
 BIT_PLACE = (WORD_BITS - 1).bit_length()  # the bits that name a bit within a word

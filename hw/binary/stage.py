@@ -12,12 +12,13 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
-from ...model.binary import cycles, prime
+from ...circuits import small_primes
+from ...model.binary import cycles
 from ...model.binary.config import BinaryConfig
 from ...model.binary.field import BinaryField
-from ..datapath import computed
-from ..pipeline import delay, index, register, wire
-from ..ports import Block, FlowSignature, In, Out
+from ..arithmetic.circuit import computed
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import delay, index, register, wire
 from .field import Inverse, combined, multiples, partial_products
 
 
@@ -111,7 +112,7 @@ class Chooser(Block):
         pivot = kept("pivot", Mux(odd, 2 * field.order - entry, entry)[: field.bits + 1])
         a = Mux(found, kept("scale_0", inverse.result), 1)
         b = Mux(found, Mux(valid, entry, field.negative(1)), 1)
-        factor = computed(m, "factor", prime.product(field, config.dsp), a=a, b=b)
+        factor = computed(m, "factor", small_primes.product(field.order, config.dsp), a=a, b=b)
         return inverse.result.any(), pivot, factor
 
 
@@ -145,7 +146,7 @@ class Lanes(Block):
         if isinstance(field, BinaryField):
             shared = [register(m, f"factor_{k}", x) for k, x in enumerate(multiples(field, factor))]
             return register(m, "sum", reduce(xor, partial_products(m, shared, held), row))
-        circuit, row = prime.multiply_add(field, config.dsp), wire(m, "kept", row)
+        circuit, row = small_primes.multiply_add(field.order, config.dsp), wire(m, "kept", row)
         factor = register(m, "factor", factor)
         entries = [held.word_select(k, field.bits) for k in range(config.lanes)]
         return Cat(

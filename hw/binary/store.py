@@ -4,15 +4,15 @@ from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal
 
-from ...model.arithmetic.rounding import ceil_log2
 from ...model.binary.config import BinaryConfig
-from ...model.binary.resources import pages, slices
-from ..pipeline import delay, index, register
-from ..ports import Block, FlowSignature, In, Out
-from ..ram import HeldRam
+from ...support.rounding import ceil_log2
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.ram import HeldRam
+from ..base.registers import delay, index, register
+from .cost import pages, slices
 
 
-class Bank(Block):
+class PagedBank(Block):
     """A RAM with a register on every port, since a wide matrix's blocks lie all over the chip.
 
     A deep one is made of `pages`, and chooses between them after their own registers.
@@ -47,11 +47,11 @@ class Bank(Block):
 class SlicedBank(Block):
     """Banks side by side, so that no register has to reach blocks in every corner of the chip.
 
-    Ports and latency: a `Bank`'s.
+    Ports and latency: a `PagedBank`'s.
     """
 
     def __init__(self, holds: str, widths: list[int], depth: int) -> None:
-        self._slices = [Bank(holds, width, depth) for width in widths]
+        self._slices = [PagedBank(holds, width, depth) for width in widths]
         super().__init__(_bank_ports(sum(widths), depth))
 
     def elaborate(self, platform: Any) -> Module:
@@ -66,9 +66,9 @@ class SlicedBank(Block):
         return m
 
 
-def matrix_bank(width: int, depth: int) -> Bank | SlicedBank:
+def matrix_bank(width: int, depth: int) -> PagedBank | SlicedBank:
     widths = slices(depth, width)
-    return SlicedBank("matrix", widths, depth) if widths[1:] else Bank("matrix", width, depth)
+    return SlicedBank("matrix", widths, depth) if widths[1:] else PagedBank("matrix", width, depth)
 
 
 def _bank_ports(width: int, depth: int) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from amaranth.hdl import Cat, Module, Mux
 
 from ...model.binary import cycles
 from ...model.binary.config import WORD_BITS, BinaryConfig
-from ..pipeline import index, register
-from ..ports import Block, FlowSignature, In, Out
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import index, register
 from .datapath import load_signature
 from .plan import BIT_PLACE, row_bit_shape
 from .store import word_signature

@@ -7,11 +7,11 @@ from amaranth.lib.wiring import connect, flipped
 
 from ...model.binary import cycles
 from ...model.binary.config import BinaryConfig
-from ..core.parser import Parser
-from ..core.registers import IdentityHandler
-from ..erasing import Eraser, erased
-from ..ports import share
-from ..streams import Unit
+from ..base.ports import share
+from ..base.streams import Unit
+from ..commands.erasing import Eraser, erased
+from ..commands.identity import IdentityHandler
+from ..commands.parser import Parser
 from .handler import ReduceHandler
 
 

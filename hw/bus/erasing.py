@@ -5,10 +5,10 @@ from typing import Any
 from amaranth.hdl import Module, Mux, Signal
 
 from ...model.interface.protocol import ERASE
-from ..pipeline import wire
-from ..ports import Block, In, Out
-from ..ram import Ram
-from ..streams import words
+from ..base.ports import Block, In, Out
+from ..base.ram import Ram
+from ..base.registers import wire
+from ..base.streams import words
 
 # Commands that a unit may have taken and not yet answered. The parser holds three at most.
 _MOST_OWED = 7

@@ -9,10 +9,11 @@ from amaranth.lib.wiring import Signature, connect
 from ...model.interface import registers
 from ...model.interface.packets import Layout
 from ...model.interface.registers import EVENTS, INDEX_BITS, QUEUE_PARTS, Register
-from ..pipeline import any_of, choose, index, register
-from ..ports import Block, FlowSignature, In, Out
-from ..ram import Ram
-from ..streams import Unit, fields_of
+from ..base.internals import memory_ports
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.ram import Ram
+from ..base.registers import any_of, choose, index, register
+from ..base.streams import Unit, fields_of
 from .erasing import EraseGate, ScrubbedQueue
 
 # As a bus sees it. An access takes one cycle, and `data` is the last read's from the next one on.
@@ -36,11 +37,11 @@ def _on_our_ram(queue: SyncFIFOBuffered, holds: str) -> Any:
     """
     fragment: Any = Fragment.get(queue, None)
     ((memory, _, source),) = fragment.subfragments
-    (write,), (read,) = memory._write_ports, memory._read_ports
+    write, read = memory_ports(memory)
     ram = Ram(holds, queue.width, queue.depth - 1, read_enable=True)
     fragment.subfragments[:] = [(Fragment.get(ram, None), "ram", source)]
-    wires = ram.write.send(write._en, address=write._addr, data=write._data)
-    wires += [ram.address.eq(read._addr), ram.read_enable.eq(read._en), read._data.eq(ram.data)]
+    wires = ram.write.send(write.enable, address=write.address, data=write.data)
+    wires += ram.address.eq(read.address), ram.read_enable.eq(read.enable), read.data.eq(ram.data)
     fragment.add_statements("comb", wires)
     return fragment
 

@@ -5,8 +5,8 @@ from typing import Any
 from amaranth.hdl import Module, Signal
 
 from ...model.interface.registers import INDEX_BITS
-from ..ports import Block, In, Out
-from ..streams import Unit
+from ..base.ports import Block, In, Out
+from ..base.streams import Unit
 from .registers import RegisterFile
 
 

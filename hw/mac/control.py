@@ -6,9 +6,9 @@ from amaranth.hdl import Const, Module, Mux, Signal, Value
 
 from ...model.design import latency
 from ...model.mac.config import ELEMENTWISE, MacConfig, MacOp
-from ..pipeline import index, quiet_for, register, wire
-from ..ports import Block, FlowSignature, In, Out
-from ..streams import fields_of, unless_reset, words
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import index, quiet_for, register, wire
+from ..base.streams import fields_of, unless_reset, words
 
 
 class MacControl(Block):

@@ -6,12 +6,12 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value, unsigned
 from amaranth.lib.wiring import connect, flipped
 
 from ...model.mac.config import MacConfig
-from ..barrett import Reciprocal, reducer_for
-from ..datapath import Datapath
-from ..lane import Lane
-from ..pipeline import delay, index, register
-from ..ports import Flow, Out
-from ..streams import Outbox, Unit, fields_of
+from ..arithmetic.barrett import Reciprocal, reducer_for
+from ..arithmetic.circuit import CircuitBlock
+from ..arithmetic.lane import Lane
+from ..base.ports import Flow, Out
+from ..base.registers import delay, index, register
+from ..base.streams import Outbox, Unit, fields_of
 from .control import MacControl
 
 
@@ -129,11 +129,11 @@ class Mac(Unit):
         """The same for one that is built in. It gathers the residues, which are narrower."""
         config, residues = self._config, []
         for number, tap in enumerate(taps):
-            reducer = Datapath(config.sum_reducer, residue=Out(config.width))
+            reducer = CircuitBlock(config.sum_reducer, residue=Out(config.width))
             m.submodules[f"reducer_{number}"] = reducer
             m.d.comb += reducer.value.eq(tap)
             residues.append(reducer.residue)
-        last = Datapath(config.total_reducer, residue=Out(config.width))
+        last = CircuitBlock(config.total_reducer, residue=Out(config.width))
         m.submodules.total_reducer = last
         m.d.comb += last.value.eq(self._gather(m, residues, slot, len(last.value)))
         wait = config.gather_latency + last.latency

@@ -6,8 +6,8 @@ from amaranth.hdl import Cat, ClockDomain, DomainRenamer, Module
 from amaranth.lib.cdc import FFSynchronizer  # type: ignore[import-untyped]
 from amaranth.lib.fifo import AsyncFIFOBuffered
 
-from ..ports import Block, In, Out
-from ..streams import SkidBuffer
+from ..base.ports import Block, In, Out
+from ..base.streams import SkidBuffer
 from .link import axi_words
 
 # A lift's digits come in bursts, at the core's clock. The longer queue holds one for the link.

@@ -14,9 +14,9 @@ from ...model.interface.datagrams import (
     TO_HOST,
     VERSION,
 )
-from ..pipeline import choose, register
-from ..ports import Block, FlowSignature, In, Out
-from ..streams import fields_of
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import choose, register
+from ..base.streams import fields_of
 
 PLACE = range(PAYLOAD_WORDS + 1)
 _FIELDS = {field.name: field.bits for field in HEADER.fields[2:]}

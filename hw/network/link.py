@@ -7,8 +7,8 @@ from amaranth.lib.wiring import Signature, connect, flipped
 
 from ...model.interface.datagrams import LEASE_SECONDS, TICKS_PER_SECOND
 from ...model.interface.link import Marks
-from ..pipeline import register, wire
-from ..ports import Block, Flow, In, Out
+from ..base.ports import Block, Flow, In, Out
+from ..base.registers import register, wire
 from .datagrams import ARRIVING, ENVELOPE, LEAVING, DatagramReader, DatagramWriter
 from .packing import Packer, Unpacker
 from .windows import CommandWindow, ReplyWindow

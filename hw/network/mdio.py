@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Signal
 
-from ..pipeline import choose
-from ..ports import Block, In, Out
+from ..base.ports import Block, In, Out
+from ..base.registers import choose
 
 _CONTROL, _MMD_CONTROL, _MMD_DATA = 0, 13, 14
 _MMD_0_ADDRESS, _MMD_0_VALUE = 0x0000, 0x4000  # what the next write to `_MMD_DATA` means

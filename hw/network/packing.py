@@ -6,9 +6,9 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import connect, flipped
 
 from ...model.interface.packing import PREFACE, TRAILER
-from ..pipeline import register, wire
-from ..ports import Block, FlowSignature, In, Out
-from ..streams import SkidBuffer, fields_of, words
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import register, wire
+from ..base.streams import SkidBuffer, fields_of, words
 
 RECIPE = FlowSignature(result_size=8, period=16, stride=16)
 

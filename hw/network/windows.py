@@ -5,10 +5,10 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ...model.interface.datagrams import PAYLOAD_WORDS, SLOTS
-from ..pipeline import choose, register
-from ..ports import Block, FlowSignature, In, Out
-from ..ram import Ram
-from ..streams import words
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.ram import Ram
+from ..base.registers import choose, register
+from ..base.streams import words
 from .datagrams import PLACE
 
 _SLOT_BITS = (SLOTS - 1).bit_length()

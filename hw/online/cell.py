@@ -6,8 +6,8 @@ from amaranth.hdl import Module, Mux, Signal, Value
 
 from ...model.online.config import COEFFICIENT_BITS, OnlineConfig
 from ...model.online.symbols import SYMBOL_BITS, Symbol
-from ..pipeline import any_of, wire
-from ..ports import Block, Flow, In, Out
+from ..base.ports import Block, Flow, In, Out
+from ..base.registers import any_of, wire
 from .corners import Corners
 from .place import SYMBOLS, Place
 

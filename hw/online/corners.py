@@ -7,8 +7,8 @@ from amaranth.lib.wiring import Signature
 
 from ...model.online.cell import SIDES
 from ...model.online.config import COEFFICIENT_BITS
-from ..pipeline import any_of, wire
-from ..ports import Block, FlowSignature, In, Out
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import any_of, wire
 
 # A bit of a code: it moves one end to the middle, which is `halved`, and may double the other.
 _NARROWING = {"bit": 1, "halved": 1, "doubled": 1}

@@ -6,7 +6,7 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import stream
 
 from ...model.online.symbols import SYMBOL_BITS
-from ..ports import Block, FlowSignature, In, Out
+from ..base.ports import Block, FlowSignature, In, Out
 
 SYMBOLS = stream.Signature(SYMBOL_BITS)
 

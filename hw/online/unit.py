@@ -8,13 +8,13 @@ from amaranth.lib.wiring import connect, flipped
 
 from ...model.online.config import COEFFICIENT_BITS, OnlineConfig
 from ...model.online.expression import Operation
-from ...model.online.resources import WORDS_IN_FLIGHT
 from ...model.online.symbols import SYMBOL_BITS, Symbol, to_symbols
 from ...model.rational.continued import Pair
-from ..pipeline import wire
-from ..ports import Block, FlowSignature, In, Out
-from ..streams import Outbox, SkidBuffer, Unit, fields_of
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import wire
+from ..base.streams import Outbox, SkidBuffer, Unit, fields_of
 from .cell import Cell
+from .cost import WORDS_IN_FLIGHT
 from .place import SYMBOLS
 
 

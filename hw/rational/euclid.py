@@ -4,8 +4,8 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, signed
 
-from ..pipeline import wire
-from ..ports import Block, FlowSignature, In, Out
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import wire
 
 # One cycle's decision. With `up`, q moves up two bits. Otherwise p loses 2 q if `twice`, else q if
 # `once`; and unless it was 2 q, q then moves down, or if it is `aligned`, changes places with p.

@@ -5,8 +5,8 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal, signed
 
 from ...model.rational.config import RationalConfig
-from ..pipeline import register
-from ..ports import Block, Flow, FlowSignature, In, Out
+from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.registers import register
 from .euclid import STEP
 from .membership import Membership
 

@@ -5,8 +5,8 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 
 from ...model.rational.systems import FixedSlash, FloatingSlash, NumberSystem
-from ..pipeline import register
-from ..ports import Block, In, Out
+from ..base.ports import Block, In, Out
+from ..base.registers import register
 from .euclid import STEP
 
 

@@ -6,9 +6,9 @@ from amaranth.hdl import Cat, Module, Mux, Signal, ValueLike
 from amaranth.lib.wiring import connect
 
 from ...model.rational.config import ADDITIVE, RationalConfig, RationalOp
-from ..pipeline import register
-from ..ports import Flow
-from ..streams import Unit, fields_of, unless_reset
+from ..base.ports import Flow
+from ..base.registers import register
+from ..base.streams import Unit, fields_of, unless_reset
 from .euclid import Cofactors, Remainders
 from .judge import Judge
 

@@ -14,8 +14,8 @@ from ...model.interface.link import (
     HEADER_BYTES,
     MAX_PAYLOAD,
 )
-from ..pipeline import choose, register
-from ..ports import Block, Flow, FlowSignature, In, Out
+from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.registers import choose, register
 from .uart import BYTE
 
 PLACE = range(BUFFER_BYTES)

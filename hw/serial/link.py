@@ -5,13 +5,13 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, ResetInserter, Signal
 from amaranth.lib.wiring import connect
 
-from ...model.design.array import ArrayConfig
 from ...model.interface.link import BUFFER_BYTES, MAX_PAYLOAD, Marks
-from ..core.core import Core
-from ..pipeline import choose, register
-from ..ports import Block, FlowSignature, In, Out
-from ..ram import Ram
-from ..streams import words
+from ...model.processor.config import ArrayConfig
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.ram import Ram
+from ..base.registers import choose, register
+from ..base.streams import words
+from ..processor.unit import Core
 from .frames import PLACE, STORED, FrameReader, FrameWriter
 from .uart import UartReceiver, UartTransmitter
 

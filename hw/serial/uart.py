@@ -5,7 +5,7 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Signal
 from amaranth.lib.cdc import FFSynchronizer  # type: ignore[import-untyped]
 
-from ..ports import Block, FlowSignature, In, Out
+from ..base.ports import Block, FlowSignature, In, Out
 
 MIN_DIVISOR = 4
 BYTE = FlowSignature(data=8)

@@ -6,9 +6,9 @@ from amaranth.hdl import Module, Mux, Signal, Value
 
 from ...model.systolic.config import SystolicConfig
 from ...model.systolic.timing import Timing
-from ..datapath import computed
-from ..pipeline import delay, index, register
-from ..ports import Block, In, Out
+from ..arithmetic.circuit import computed
+from ..base.ports import Block, In, Out
+from ..base.registers import delay, index, register
 from .finish import results
 from .rows import circulating, held, later
 

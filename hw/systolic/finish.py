@@ -7,9 +7,9 @@ from amaranth.lib.wiring import Signature
 
 from ...model.systolic.config import SystolicConfig
 from ...model.systolic.timing import LANE_REGISTERS, Timing
-from ..datapath import computed
-from ..pipeline import choose, delay, index, register
-from ..ports import Block, FlowSignature, In, Out
+from ..arithmetic.circuit import computed
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import choose, delay, index, register
 from .rows import beats, circulating, held, later, walk
 
 

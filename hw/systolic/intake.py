@@ -6,12 +6,12 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
 from ...model.systolic.config import SystolicConfig
 from ...model.systolic.timing import FETCH, Timing, waiting_systems
-from ..contracts import contracts
-from ..datapath import computed
-from ..pipeline import choose, delay, index, quiet_for, register
-from ..ports import Block, Flow, In, Out
-from ..ram import HeldRam
-from ..streams import unless_reset, words
+from ..arithmetic.circuit import computed
+from ..base.contracts import contracts
+from ..base.ports import Block, Flow, In, Out
+from ..base.ram import HeldRam
+from ..base.registers import choose, delay, index, quiet_for, register
+from ..base.streams import unless_reset, words
 from .rows import beats, entry_column, held, walk
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value, signed
 
-from ...model.systolic.circuits import Residues, division_steps
-from ..datapath import computed
-from ..pipeline import choose, delay, index, register, wire
-from ..ports import Block, In, Out
+from ...circuits.channels import Residues, division_steps
+from ..arithmetic.circuit import computed
+from ..base.ports import Block, In, Out
+from ..base.registers import choose, delay, index, register, wire
 
 
 class StreamingInverter(Block):

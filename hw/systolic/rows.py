@@ -12,10 +12,10 @@ from amaranth.lib.wiring import Signature
 
 from ...model.systolic.config import SystolicConfig
 from ...model.systolic.timing import LONGEST_IN_REGISTERS, SHUFFLE, shuffle_depth
-from ..delay import DelayLine
-from ..pipeline import delay, index, register
-from ..ports import Block, Flow, FlowSignature, In, Out
-from ..ram import HeldRam
+from ..base.delay import DelayLine
+from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.ram import HeldRam
+from ..base.registers import delay, index, register
 
 
 def header_fields(config: SystolicConfig) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from amaranth.lib.wiring import Signature
 
 from ...model.systolic.config import SystolicConfig
 from ...model.systolic.timing import LANE_REGISTERS, SHUFFLE, Timing
-from ..datapath import computed
-from ..pipeline import delay, index, register, times
-from ..ports import Block, Flow, FlowSignature, In, Out
+from ..arithmetic.circuit import computed
+from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.registers import delay, index, register, times
 from .rows import (
     Shuffle,
     beats,
@@ -86,7 +86,7 @@ class Search(Block):
         return m
 
 
-class Lane(Block):
+class StageLane(Block):
     """Keeps its entries of the pivot's row, and adds a multiple of them to each row's.
 
     Ports: that row comes `first`. With `clear`, its own entries are left out of the sum.
@@ -243,6 +243,6 @@ class Stage(Block):
             "factor": factor,
         }
         for k, result in enumerate(self.sink.data):
-            m.submodules[f"lane_{k}"] = lane = Lane(config)
+            m.submodules[f"lane_{k}"] = lane = StageLane(config)
             m.d.comb += [getattr(lane, name).eq(value) for name, value in marks.items()]
             m.d.comb += [lane.entry.eq(rows.late.word_select(k, width)), result.eq(lane.result)]

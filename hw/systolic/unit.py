@@ -8,10 +8,10 @@ from amaranth.lib.wiring import connect, flipped
 
 from ...model.systolic.config import SystolicConfig
 from ...model.systolic.timing import Timing
-from ..contracts import contracts
-from ..pipeline import any_of, delay, register
-from ..ports import Block, FlowSignature, In, Out
-from ..streams import Outbox, Unit
+from ..base.contracts import contracts
+from ..base.ports import Block, FlowSignature, In, Out
+from ..base.registers import any_of, delay, register
+from ..base.streams import Outbox, Unit
 from .conversion import Conversion
 from .finish import Numerators, Signs, results
 from .intake import Intake

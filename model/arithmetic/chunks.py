@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import gmpy2
 import numpy as np
 
-from .rounding import ceil_div
+from ...support.rounding import ceil_div
 
 
 def cut(values: np.ndarray, bits: int, size: int) -> np.ndarray:

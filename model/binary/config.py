@@ -5,13 +5,13 @@ from functools import cached_property
 from math import gcd, lcm
 from typing import ClassVar, Self
 
-from ...support.errors import InputError
+from ...families.known import find_target
+from ...support.errors import InputError, require_range
+from ...support.rounding import ceil_div
 from ...support.wording import option
-from ..arithmetic.rounding import ceil_div
-from ..design.config import AUTOMATIC, Config, require_range
+from ..design.choices import dsp_parameter, modulus_parameter
+from ..design.config import AUTOMATIC, Config
 from ..design.parameters import Parameter, parameter
-from ..modular.choices import dsp_parameter, modulus_parameter
-from ..modular.products import find_dsp
 from .field import Field, field_of_degree, parse_field, parse_polynomial
 from .prime import PRIME_LIMIT, PrimeField
 
@@ -89,7 +89,7 @@ class BinaryConfig(Config):
             raise InputError(
                 f"{option('modulus', self.modulus)} and a binary field differ: give only one"
             )
-        find_dsp(self.dsp)
+        find_target(self.dsp)
         field = self.field
         if not isinstance(field, PrimeField):
             object.__setattr__(self, "degree", field.degree)

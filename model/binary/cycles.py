@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..arithmetic.rounding import ceil_div, ceil_log2
-from ..core.cycles import framed
+from ...circuits import small_primes
+from ...support.rounding import ceil_div, ceil_log2
 from ..design import latency
 from ..interface.packets import Cycles
 from ..interface.protocol import ERASE, Wipe
+from ..processor.cycles import framed
 from . import prime
 from .config import BinaryConfig
 from .protocol import ECHELON, REDUCE, SYSTEMATIC, identity_words
@@ -35,7 +36,7 @@ def choice(config: BinaryConfig) -> int:
 def product(config: BinaryConfig) -> int:
     """From that choice to the row's factor. A binary field's needs no register."""
     if isinstance(config.field, prime.PrimeField):
-        return prime.product(config.field, config.dsp).fastest.latency
+        return small_primes.product(config.field.order, config.dsp).fastest.latency
     return 0
 
 
@@ -46,7 +47,7 @@ def lead(config: BinaryConfig) -> int:
 def lanes(config: BinaryConfig) -> int:
     """A row meets its factor, to its result."""
     if isinstance(config.field, prime.PrimeField):
-        return prime.multiply_add(config.field, config.dsp).fastest.latency
+        return small_primes.multiply_add(config.field.order, config.dsp).fastest.latency
     return 1
 
 

@@ -9,11 +9,10 @@ from typing import Any, SupportsIndex, cast
 
 import numpy as np
 
-from ...support.errors import InputError
+from ...support.errors import InputError, require_range
 from ...support.wording import excerpt, option
 from ..arithmetic.exact import to_text
 from ..arithmetic.primes import is_prime
-from ..design.config import require_range
 from . import bits
 from .prime import PrimeField
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.protocol_model import Outcome, Payload, ProtocolModel
+from ..interface.protocol_model import Outcome, Payload, ProtocolModel
 from . import bits, cycles
 from .config import WORD_BITS, BinaryConfig
 from .elimination import Reduced, eliminated, reduced

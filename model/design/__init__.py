@@ -1,3 +1,3 @@
-"""What a user chooses, and the widths, depths and memories that follow from it."""
+"""What the configs of all units share: parameters, presets and pipeline depths."""
 
 __all__: list[str] = []

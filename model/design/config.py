@@ -8,14 +8,14 @@ import shlex
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, Self
 
-from ...support.errors import InputError
+from ...circuits.circuit import Circuit
+from ...circuits.reductions import barrett
+from ...circuits.tiler import multiplier
+from ...families.known import USUAL_DSP, find_target
+from ...support.errors import InputError, require_range
 from ...support.plain import plain
-from ...support.wording import option
-from ..arithmetic.rounding import ceil_div
-from ..modular import quotients
-from ..modular.choices import check_reduction, dsp_parameter, reduction_parameter
-from ..modular.circuit import Circuit
-from ..modular.products import USUAL_DSP, find_dsp, multiplier
+from ...support.rounding import ceil_div
+from .choices import check_reduction, dsp_parameter, reduction_parameter
 from .parameters import parameter
 
 LANES_PER_REDUCER = 16
@@ -25,13 +25,6 @@ MAX_BITS = 1024  # of an arithmetic block's operand
 RUN_TIME_REDUCTIONS = "divide", "barrett"  # of lanes' sums. The first is the default
 AUTOMATIC: Any = None  # a default that `__post_init__` replaces
 _PLAIN = re.compile(r"[\w.:^+-]+", re.ASCII)  # a shell leaves these as they are
-
-
-def require_range(name: str, value: object, low: int, high: int) -> None:
-    if not isinstance(value, int) or isinstance(value, bool) or not low <= value <= high:
-        raise InputError(
-            f"{option(name)} must be a whole number from {low} to {high}, not {value!r}"
-        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,7 +125,7 @@ class LaneConfig(Config):
         if self.reducers is AUTOMATIC:
             object.__setattr__(self, "reducers", ceil_div(self.lanes, LANES_PER_REDUCER))
         require_range("reducers", self.reducers, 1, self.lanes)
-        find_dsp(self.dsp)
+        find_target(self.dsp)
         self._choose_reduction()
 
     def _choose_reduction(self) -> None:
@@ -155,12 +148,12 @@ class LaneConfig(Config):
     def divisor_bits(self) -> int:
         """Of what goes to the reducers: the modulus, and above it any constants that they need."""
         if self.has_reciprocal:
-            return quotients.divisor_bits(self.width, self.reducer_steps)
+            return barrett.divisor_bits(self.width, self.reducer_steps)
         return self.width
 
     def estimator(self, steps: int) -> Circuit:
         """Of a reducer that multiplies."""
-        return quotients.estimator(self.width, steps, lean=self.lean, dsp=self.dsp)
+        return barrett.estimator(self.width, steps, lean=self.lean, dsp=self.dsp)
 
     @property
     def multiplier(self) -> Circuit:

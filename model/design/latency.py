@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..arithmetic.rounding import ceil_div, ceil_log2
-from ..modular.quotients import fraction_bits
-from .array import ArrayConfig
+from ...circuits.reductions.barrett import fraction_bits
+from ...support.rounding import ceil_div, ceil_log2
+from ..processor.config import ArrayConfig
 from .config import LaneConfig
 
 BACKLOG = 4  # words in the output queue at which new work stops
@@ -183,7 +183,7 @@ class ArrayLatency:
         next step takes to ask for it."""
         return self.export + self.refold - QUICK_RESTART
 
-    # The next two take numbers from the cycle formulas, and signals from `hw.core.timers`. Both
+    # The next two take numbers from the cycle formulas, and signals from `hw.lift.timers`. Both
     # count from a pass's last step, and `edge` is its `rows` in whole tiles.
 
     def landing(self, rows: Any, edge: Any) -> Any:

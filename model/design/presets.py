@@ -2,7 +2,7 @@
 
 from ...support.errors import InputError
 from ..binary.config import BinaryConfig
-from .array import ProcessorConfig
+from ..processor.config import ProcessorConfig
 from .config import Config
 
 PROCESSORS = {

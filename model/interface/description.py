@@ -4,7 +4,7 @@ from functools import cache, singledispatch
 from typing import Any
 
 from ...support.errors import ToolError
-from ..design.array import ArrayConfig, GaussConfig, LiftConfig, ProcessorConfig
+from ..processor.config import ArrayConfig, GaussConfig, LiftConfig, ProcessorConfig
 from .packets import Packet
 from .protocol import DESCRIPTION_FIELDS, MAGIC, VERSION
 from .words import join_words, split_word

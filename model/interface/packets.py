@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...support.plain import plain, plain_list
-from ..arithmetic.rounding import ceil_div
+from ...support.rounding import ceil_div
 
 Packet = Sequence[int]
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.errors import FaultError
+from ...support.rounding import ceil_div
 from ..arithmetic.integers import signed_limit
-from ..arithmetic.rounding import ceil_div
 from .packets import Field, Layout
 
 PREFACE = Layout(

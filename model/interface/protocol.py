@@ -11,8 +11,8 @@ from enum import IntEnum
 from functools import cached_property, singledispatch
 from typing import Any, NamedTuple, Protocol
 
-from ..arithmetic.rounding import ceil_div
-from ..design.array import ArrayConfig
+from ...support.rounding import ceil_div
+from ..processor.config import ArrayConfig
 
 VERSION = 1
 MAGIC = 0x434F4E47  # "CONG"

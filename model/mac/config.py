@@ -5,23 +5,24 @@ from enum import IntEnum
 from functools import cache, cached_property
 from typing import ClassVar
 
-from ...support.errors import InputError
+from ...circuits.circuit import Circuit
+from ...circuits.gates import port
+from ...circuits.reductions import choice, montgomery
+from ...circuits.tiler import Tiler
+from ...families.known import find_target
+from ...support.errors import InputError, require_range
+from ...support.rounding import ceil_log2
 from ...support.wording import option
-from ..arithmetic.rounding import ceil_log2
 from ..design import latency
-from ..design.config import AUTOMATIC, RUN_TIME_REDUCTIONS, LaneConfig, require_range
-from ..design.parameters import parameter
-from ..interface.packets import Field, Layout
-from ..modular import reductions
-from ..modular.choices import (
+from ..design.choices import (
     check_reduction,
     checked_modulus,
     modulus_parameter,
     reduction_parameter,
 )
-from ..modular.circuit import Circuit
-from ..modular.gates import port
-from ..modular.products import Tiler, find_dsp
+from ..design.config import AUTOMATIC, RUN_TIME_REDUCTIONS, LaneConfig
+from ..design.parameters import parameter
+from ..interface.packets import Field, Layout
 
 _LEAST_WIDTH, _MOST_WIDTH = 4, 64
 
@@ -89,12 +90,12 @@ class MacConfig(LaneConfig):
             )
         if self.reduction in (None, "auto"):
             largest = port("sum", 0, self.largest_sum)
-            self.settle("reduction", reductions.smallest(largest, self.modulus, self._tiler))
+            self.settle("reduction", choice.smallest(largest, self.modulus, self._tiler))
         check_reduction(self.reduction, self.modulus, RUN_TIME_REDUCTIONS)
 
     @property
     def _tiler(self) -> Tiler:
-        return Tiler(find_dsp(self.dsp))
+        return Tiler(find_target(self.dsp))
 
     @property
     def has_reciprocal(self) -> bool:
@@ -111,7 +112,7 @@ class MacConfig(LaneConfig):
         """Every result comes times 2 to minus this."""
         if self.modulus is None or self.reduction != "montgomery":
             return 0
-        return reductions.montgomery_bits(self.modulus, self.largest_sum)
+        return montgomery.factor_bits(self.modulus, self.largest_sum)
 
     @property
     def sum_reducer(self) -> Circuit:
@@ -123,7 +124,7 @@ class MacConfig(LaneConfig):
         """Likewise, from the total of all lanes' residues. It brings no factor of its own."""
         assert self.modulus, "only a built-in modulus has one"
         largest = self.lanes * (self.modulus - 1)
-        smallest = reductions.smallest(port("total", 0, largest), self.modulus, self._tiler)
+        smallest = choice.smallest(port("total", 0, largest), self.modulus, self._tiler)
         return _reducer(largest, self.modulus, smallest, self._tiler)
 
     @property
@@ -179,5 +180,5 @@ class MacConfig(LaneConfig):
 @cache
 def _reducer(largest: int, modulus: int, reduction: str, tiler: Tiler) -> Circuit:
     value = port("value", 0, largest)
-    residue = reductions.reduced(value, modulus, reduction, tiler)
-    return Circuit({"value": value}, {"residue": residue})
+    residue = choice.reduced(value, modulus, reduction, tiler)
+    return Circuit({"value": value}, {"residue": residue}, tiler.target)

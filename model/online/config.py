@@ -6,10 +6,10 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import ClassVar
 
-from ...support.errors import InputError
+from ...support.errors import InputError, require_range
 from ...support.plain import plain_list
 from ...support.wording import option
-from ..design.config import AUTOMATIC, Config, require_range
+from ..design.config import AUTOMATIC, Config
 from ..design.parameters import parameter
 from ..interface.packets import Field, Layout
 from ..rational.continued import Pair

@@ -5,7 +5,8 @@ from enum import IntEnum
 from functools import cached_property
 from typing import ClassVar
 
-from ..design.config import AUTOMATIC, Config, require_range
+from ...support.errors import require_range
+from ..design.config import AUTOMATIC, Config
 from ..design.parameters import parameter
 from ..interface.packets import Field, Layout
 from .continued import Pair

@@ -6,22 +6,23 @@ from functools import cache, cached_property
 from math import isqrt
 from typing import ClassVar, NamedTuple
 
-from ...support.errors import InputError
+from ...circuits.channels import Residues
+from ...circuits.tiler import Tiler
+from ...families.known import find_target
+from ...support.errors import InputError, require_range
+from ...support.rounding import ceil_div
 from ...support.wording import option
 from ..arithmetic.primes import is_prime, primes
-from ..arithmetic.rounding import ceil_div
-from ..design.config import AUTOMATIC, Config, require_range
-from ..design.parameters import parameter
-from ..interface.packets import Field, Layout
-from ..modular.choices import (
+from ..design.choices import (
     check_reduction,
     checked_modulus,
     dsp_parameter,
     modulus_parameter,
     reduction_parameter,
 )
-from ..modular.products import Tiler, find_dsp
-from .circuits import Residues
+from ..design.config import AUTOMATIC, Config
+from ..design.parameters import parameter
+from ..interface.packets import Field, Layout
 
 MAX_ROWS, MAX_COLUMNS, MAX_BITS = 64, 256, 64
 MAX_PRIMES = 128
@@ -122,7 +123,7 @@ class SystolicConfig(Config):
         """The modulus, or the largest that the DSP takes whole, until they span both signs."""
         if self.modulus:
             return (self.modulus,)
-        dsp, chosen, span = find_dsp(self.dsp), [], 1
+        dsp, chosen, span = find_target(self.dsp), [], 1
         for prime in primes(18 if dsp.takes_unsigned else 17):
             chosen.append(prime)
             span *= prime
@@ -132,7 +133,7 @@ class SystolicConfig(Config):
 
     @property
     def residues(self) -> Residues:
-        return _residues(self.primes, Tiler(find_dsp(self.dsp)), self.reduction)
+        return _residues(self.primes, Tiler(find_target(self.dsp)), self.reduction)
 
     @property
     def entry_bits(self) -> int:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...support.rounding import ceil_div
 from ..arithmetic.crt import from_mixed_radix, mixed_radix_digits
-from ..arithmetic.rounding import ceil_div
 from ..interface.packets import Packet, Reply
 from .config import Answer, SystolicConfig
 from .timing import Timing

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-from ..arithmetic.rounding import ceil_log2
+from ...circuits.channels import division_steps
+from ...circuits.circuit import Circuit
+from ...support.rounding import ceil_log2
 from ..design import latency
-from ..modular.circuit import Circuit
-from .circuits import division_steps
 from .config import SystolicConfig
 
 SHUFFLE = 4  # from an offset to its word: the address, the RAM's two registers, and one more

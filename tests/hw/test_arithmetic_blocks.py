@@ -5,12 +5,13 @@ import pytest
 from amaranth.hdl import signed, unsigned
 from blocks import Clocked
 
-from congrua.hw.inverter import Inverter
-from congrua.hw.lane import Lane
-from congrua.hw.multiplier import Multiplier
-from congrua.hw.reducer import Reducer
+from congrua.circuits.tiler import multiplier
+from congrua.families.known import TARGETS
+from congrua.hw.arithmetic.inverter import Inverter
+from congrua.hw.arithmetic.lane import Lane
+from congrua.hw.arithmetic.multiplier import Multiplier
+from congrua.hw.arithmetic.reducer import Reducer
 from congrua.model.design import latency
-from congrua.model.modular.products import DSPS, multiplier
 
 
 def piped(sim, block, inputs, output, depth):
@@ -29,7 +30,7 @@ def test_the_multiplier_gives_a_product_a_cycle(width, is_signed):
     random, low = Random(width), -(1 << width - 1) * is_signed
     values = [low, low + (1 << width) - 1, 0, *(low + random.getrandbits(width) for _ in range(3))]
     pairs = [{"a": a, "b": b} for a in values for b in values]
-    block = Multiplier(width, signed=is_signed, dsp=random.choice(list(DSPS)))
+    block = Multiplier(width, signed=is_signed, dsp=random.choice(list(TARGETS)))
     products = piped(Clocked(block), block, pairs, block.product, block.latency)
     assert products == [pair["a"] * pair["b"] for pair in pairs]
 

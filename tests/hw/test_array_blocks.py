@@ -4,13 +4,13 @@ import pytest
 from blocks import Clocked
 
 from congrua import GaussConfig
-from congrua.hw.array.drain import Drain
-from congrua.hw.array.scanner import Scanner
-from congrua.hw.array.sequencer import Sequencer
-from congrua.hw.array.store import Store
+from congrua.hw.gauss.drain import Drain
+from congrua.hw.gauss.scanner import Scanner
+from congrua.hw.gauss.sequencer import Sequencer
+from congrua.hw.gauss.store import Store
 from congrua.model.arithmetic.residues import balanced
-from congrua.model.core.schedule import Timeline
 from congrua.model.design import latency
+from congrua.model.gauss.schedule import Timeline
 
 each_config = pytest.mark.parametrize(
     "config",

@@ -5,9 +5,9 @@ from random import Random
 import pytest
 from blocks import Clocked
 
-from congrua.hw.barrett import BarrettReducer, Reciprocal
-from congrua.model.modular.products import DSPS
-from congrua.model.modular.quotients import constants, estimator, fraction_bits, shift_bits
+from congrua.circuits.reductions.barrett import constants, estimator, fraction_bits, shift_bits
+from congrua.families.known import TARGETS
+from congrua.hw.arithmetic.barrett import BarrettReducer, Reciprocal
 
 
 def divisor(p, width, steps):
@@ -31,7 +31,7 @@ def test_every_small_estimate_leaves_one_correction():
             check_estimates(circuit, p, steps, range(-p << steps, p << steps))
 
 
-@pytest.mark.parametrize("dsp", DSPS)
+@pytest.mark.parametrize("dsp", TARGETS)
 @pytest.mark.parametrize(("width", "steps"), [(18, 23), (17, 46), (64, 70)])
 def test_so_does_a_large_one_for_a_modulus_of_any_length(width, steps, dsp):
     circuit, random = estimator(width, steps, lean=False, dsp=dsp), Random(width)

@@ -6,18 +6,18 @@ import pytest
 from blocks import Clocked
 
 from congrua import BinaryConfig
-from congrua.hw.binary.datapath import Datapath
+from congrua.hw.binary.chain import StageChain
+from congrua.hw.binary.cost import pages, slices
+from congrua.hw.binary.datapath import RowLoop
 from congrua.hw.binary.field import Inverse
 from congrua.hw.binary.handler import ReduceHandler
 from congrua.hw.binary.laps import LapCounter, Ledger
-from congrua.hw.binary.pipeline import Pipeline
 from congrua.hw.binary.plan import Plan
 from congrua.hw.binary.stage import Chooser, Lanes
-from congrua.hw.binary.store import Bank, Walker, matrix_bank
+from congrua.hw.binary.store import PagedBank, Walker, matrix_bank
 from congrua.hw.binary.transfer import Loader, Replier
 from congrua.model.binary import cycles, prime
 from congrua.model.binary.elimination import reduced
-from congrua.model.binary.resources import pages, slices
 
 NARROW = BinaryConfig(degree=4, rows=3, columns=4, lanes=4, pivots=2)  # one block of one bank
 WIDE = BinaryConfig(degree=4, rows=3, columns=32, lanes=16, pivots=2)  # two blocks of two banks
@@ -45,7 +45,10 @@ def test_a_bank_of_several_pages_keeps_each_word_apart():
     depth = 2100
     first, *others = pages(depth, 8)
     assert others
-    block, addresses = Bank("matrix", 8, depth), [0, 1, first.depth - 1, first.depth, depth - 1]
+    block, addresses = (
+        PagedBank("matrix", 8, depth),
+        [0, 1, first.depth - 1, first.depth, depth - 1],
+    )
     sim, read = Clocked(block), []
     for k, address in enumerate(addresses):
         sim.send(block.write, address=address, data=10 + k)
@@ -115,7 +118,7 @@ def test_the_pipeline_reduces_the_first_block_and_replays_that_on_the_next():
     config = BinaryConfig(degree=4, rows=2, columns=16, lanes=8, pivots=2)
     matrix = np.random.default_rng(1).integers(1, 16, (2, 16))
     matrix[0, 0] = 0
-    block, period = Pipeline(config), cycles.period(config, 2)
+    block, period = StageChain(config), cycles.period(config, 2)
     sim, results = Clocked(block, block.report, block.result_tag), []
     sim.set(block, period=period)
     sim.tick(2)
@@ -134,7 +137,7 @@ def test_the_pipeline_reduces_the_first_block_and_replays_that_on_the_next():
 
 
 def test_the_end_of_a_row_clears_the_banks_beyond_it():
-    block = Datapath(WIDE)
+    block = RowLoop(WIDE)
     sim = Clocked(block)
     for address in 1, 4:
         sim.send(block.load, address=address, bank=1, word=0xBB)

@@ -5,9 +5,9 @@ from amaranth.hdl import Module
 from amaranth.lib.wiring import connect, flipped
 from blocks import Clocked
 
+from congrua.hw.base.streams import Unit
 from congrua.hw.bus.registers import Queues, RegisterFile
 from congrua.hw.bus.slaves import AxiLite, Wishbone
-from congrua.hw.streams import Unit
 from congrua.model.interface import registers
 from congrua.model.interface.registers import QUEUE_PARTS
 

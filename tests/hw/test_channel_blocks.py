@@ -7,20 +7,20 @@ from amaranth.lib.wiring import connect
 from blocks import Clocked
 
 from congrua import GaussConfig
-from congrua.hw.array.commands import Action
-from congrua.hw.array.datapath import Datapath
-from congrua.hw.array.eliminator import Eliminator
-from congrua.hw.array.pivots import PivotTable
-from congrua.hw.array.scaler import Scaler
-from congrua.hw.array.scanner import Scanner
-from congrua.hw.array.sequencer import Sequencer
-from congrua.hw.array.visitor import Visitor
-from congrua.hw.array.writer import Writer
-from congrua.hw.ports import share
+from congrua.hw.base.ports import share
+from congrua.hw.gauss.commands import Action
+from congrua.hw.gauss.datapath import Datapath
+from congrua.hw.gauss.eliminator import Eliminator
+from congrua.hw.gauss.pivots import PivotTable
+from congrua.hw.gauss.scaler import Scaler
+from congrua.hw.gauss.scanner import Scanner
+from congrua.hw.gauss.sequencer import Sequencer
+from congrua.hw.gauss.visitor import Visitor
+from congrua.hw.gauss.writer import Writer
 from congrua.model.algorithms.elimination import factor
 from congrua.model.arithmetic.residues import balanced
-from congrua.model.core.schedule import elimination_cycles
 from congrua.model.design.latency import ArrayLatency
+from congrua.model.gauss.schedule import elimination_cycles
 
 CONFIG = GaussConfig(width=5, lanes=4, size=3)
 DEPTH, PRIME = ArrayLatency(CONFIG), 31

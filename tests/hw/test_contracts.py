@@ -5,10 +5,10 @@ from blocks import Clocked
 from congrua import MacConfig
 from congrua.flow.verilog.lowering import Checked
 from congrua.flow.verilog.source import modules_of
-from congrua.hw.contracts import contracts
-from congrua.hw.pipeline import register
-from congrua.hw.ports import Block, In, Out
-from congrua.hw.streams import AxiStream
+from congrua.hw.base.contracts import contracts
+from congrua.hw.base.ports import Block, In, Out
+from congrua.hw.base.registers import register
+from congrua.hw.base.streams import AxiStream
 from congrua.sim.runner import Case, run_case
 from congrua.units.build import build_unit
 

@@ -4,23 +4,23 @@ import pytest
 from blocks import Clocked
 
 from congrua import GaussConfig, ProcessorConfig
-from congrua.hw.array.commands import Action
-from congrua.hw.array.residual import Residual, Use
-from congrua.hw.core.elimination import EliminateHandler
-from congrua.hw.core.fractions import RationalHandler
-from congrua.hw.core.lifting import LiftHandler
-from congrua.hw.core.limbs import LimbWalk
-from congrua.hw.core.registers import RegisterHandler
-from congrua.hw.core.timers import LiftTimers
-from congrua.hw.core.transfer import TransferHandler
-from congrua.model.core import cycles
-from congrua.model.core.layout import places
-from congrua.model.core.schedule import export_cycles, landing_cycles
+from congrua.hw.commands.identity import RegisterHandler
+from congrua.hw.gauss.commands import Action
+from congrua.hw.gauss.elimination import EliminateHandler
+from congrua.hw.gauss.transfer import TransferHandler
+from congrua.hw.lift.controller import LiftHandler
+from congrua.hw.lift.limbs import LimbWalk
+from congrua.hw.lift.residual import Residual, Use
+from congrua.hw.lift.timers import LiftTimers
+from congrua.hw.processor.fractions import RationalHandler
 from congrua.model.design import latency
+from congrua.model.gauss.schedule import export_cycles, landing_cycles
 from congrua.model.interface import protocol
 from congrua.model.interface.description import description_words
 from congrua.model.interface.protocol import Status
 from congrua.model.interface.words import split_word
+from congrua.model.lift.layout import places
+from congrua.model.processor import cycles
 from congrua.model.rational.model import RationalModel
 
 CONFIG = ProcessorConfig(width=5, lanes=4, size=8)

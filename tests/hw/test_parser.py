@@ -2,9 +2,9 @@ import pytest
 from blocks import Clocked
 
 from congrua import GaussConfig
-from congrua.hw.core.parser import Parser
-from congrua.model.core import cycles
+from congrua.hw.commands.parser import Parser
 from congrua.model.interface.protocol import LOAD, MODULUS, Status
+from congrua.model.processor import cycles
 
 
 def parsed(packet, takes=0, results=()):

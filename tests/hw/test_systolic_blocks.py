@@ -5,9 +5,9 @@ import pytest
 from blocks import Clocked
 
 from congrua import SystolicConfig
+from congrua.circuits.channels import division_steps
 from congrua.hw.systolic.inverter import StreamingInverter
 from congrua.hw.systolic.rows import Shuffle, Walk
-from congrua.model.systolic.circuits import division_steps
 from congrua.model.systolic.timing import SHUFFLE, Timing
 
 

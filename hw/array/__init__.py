@@ -1,3 +1,0 @@
-"""One channel of the elimination array."""
-
-__all__: list[str] = []

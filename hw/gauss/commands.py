@@ -1,0 +1,104 @@
+"""The two things that a channel's datapath does, passes and scans, and their single steps."""
+
+from enum import IntEnum
+
+from amaranth.hdl import signed
+
+from ...model.gauss.fields import TAG_BITS
+from ...model.processor.config import ArrayConfig
+from ..base.ports import FlowSignature
+from ..base.registers import index
+
+
+class Action(IntEnum):
+    """What a scan does with each entry. A gather copies it aside for a later pass to broadcast."""
+
+    GATHER_ROW = 0  # scaled by its column's pivot
+    GATHER_COLUMN = 1  # scaled by its row's pivot
+    GATHER_SCALED = 2  # as GATHER_ROW, but scaled by `word`
+    SWAP = 3  # exchanges rows `top` and `bottom`
+    LOAD = 4  # entry = word
+    APPEND = 5  # entry = entry 2^width + word
+    IDENTITY = 6  # entry = 1 on the rectangle's diagonal, else 0
+    SEARCH = 7  # finds the first nonzero entry
+    READ = 8
+    READ_ECHELON = 9  # as READ, with unit vectors in the pivot columns
+    READ_PIVOT = 10  # the row's pivot record instead of the entry
+    STORE = 11  # as LOAD, but not reduced
+
+
+def position(config: ArrayConfig) -> range:
+    """The shape of a row or column number, or a count of them."""
+    return range(config.columns + 1)
+
+
+def pass_flow(config: ArrayConfig) -> FlowSignature:
+    """For each k from `low` to below `high`, a sum of products along line k.
+
+    Lines are rows if `vertical`, which stacks the lanes vertically, else columns. The sum is
+    entry[first + t] * vector[`vector` + t] for t below `count`, plus entry[`own`] * `factor`,
+    and its residue replaces entry[`own`].
+
+    With `snoop`, the entries of line `low` are gathered as they go by. The own entry is read
+    `shift` columns to the right, where there is such a column. `inverting` is `Eliminator`'s.
+
+    With `export`, there is no own term, and the sums leave unreduced, with the `tag`. `low` must
+    start a tile, and the pass must be `tall` if it may have more lines than terms.
+    """
+    place = position(config)
+    return FlowSignature(
+        **dict.fromkeys(("first", "count", "own", "low", "high", "shift"), place),
+        **dict.fromkeys(("vertical", "snoop", "inverting", "export", "tall"), 1),
+        tag=TAG_BITS,
+        vector=index(config.vector_depth),
+        factor=signed(config.width),
+    )
+
+
+def scan_flow(config: ArrayConfig) -> FlowSignature:
+    """An `action` on each entry of a rectangle, bounds included, column by column.
+
+    A `paced` scan moves only when told to, and takes a new `word` with each move.
+    """
+    return FlowSignature(
+        **dict.fromkeys(("top", "bottom", "left", "right"), position(config)),
+        action=range(len(Action)),
+        paced=1,
+        word=signed(config.width),
+    )
+
+
+def visit_flow(config: ArrayConfig) -> FlowSignature:
+    """One entry of a scan. A result that is stored goes to row `target`."""
+    return FlowSignature(
+        **dict.fromkeys(("row", "column", "target"), position(config)),
+        action=range(len(Action)),
+        word=signed(config.width),
+    )
+
+
+def line_number(config: ArrayConfig) -> range:
+    """As `position`, but a group's line may lie beyond the matrix, in its last tile."""
+    return range(config.columns + config.lanes)
+
+
+def term_flow(config: ArrayConfig) -> FlowSignature:
+    """One cycle of a pass: an entry of one of the group's lines, and the operand to broadcast.
+
+    The operand is the vector's word at `address` if `from_vector`, `factor` if `from_factor`, and
+    otherwise zero, which pads the group. With `snoop`, the entry is gathered too. A group's
+    `last` term adds nothing, and names the entry that its sums replace.
+    """
+    return FlowSignature(
+        row=line_number(config),
+        column=line_number(config),
+        address=index(config.vector_depth),
+        factor=signed(config.width),
+        **dict.fromkeys(("vertical", "from_vector", "from_factor", "snoop", "last"), 1),
+    )
+
+
+def group_flow(config: ArrayConfig) -> FlowSignature:
+    """The end of a group. Its lines from `low` to below `high` belong to the pass."""
+    offset = range(config.lanes + 1)
+    return FlowSignature(low=offset, high=offset, head=1, inverting=1, export=1, tag=TAG_BITS)

@@ -1,0 +1,3 @@
+"""The modular multiplier, as a block and as a unit."""
+
+__all__: list[str] = []

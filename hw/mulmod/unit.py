@@ -1,0 +1,48 @@
+"""Modular products: the block, and the unit `mulmod` that puts it between streams."""
+
+from typing import Any
+
+from amaranth.hdl import EnableInserter, Module, Value
+
+from ...model.mulmod.config import MulmodConfig
+from ..arithmetic.circuit import CircuitBlock, build
+from ..base.pipeline import Pipeline
+from ..base.ports import In, Out
+from ..base.streams import fields_of
+
+
+class ModularMultiplier(CircuitBlock):
+    """a b mod p, fully reduced; by Montgomery's reduction, a b 2^-width mod p.
+
+    Parameters: those of `MulmodConfig`, which it keeps as `config`. A `modulus` is built in, and
+    with a `width` instead it is a port.
+
+    Ports: `a` and `b` in and `product` out, each of the modulus's width. `enable` in: while it is
+    low, nothing moves. With a `width`, also `modulus` in, and for `montgomery` and `barrett` the
+    `constant` that `config.constant` gives. They go with each pair, of which one must be below p.
+
+    Latency: `latency` enabled cycles. Throughput: one product a cycle.
+    Cost: `circuit.dsps` and `circuit.luts`.
+    """
+
+    def __init__(self, modulus: int | str | None = None, **parameters: Any) -> None:
+        self.config = config = MulmodConfig(modulus=modulus, **parameters)  # type: ignore[arg-type]
+        super().__init__(
+            config.circuit, config.stages, product=Out(config.width), enable=In(1, init=1)
+        )
+
+    def elaborate(self, platform: Any) -> Any:
+        return EnableInserter(self.enable)(super().elaborate(platform))
+
+
+class Mulmod(Pipeline):
+    """A modular product in each cycle."""
+
+    def __init__(self, config: MulmodConfig) -> None:
+        self._config = config
+        super().__init__(config, config.stages)
+
+    def compute(self, m: Module, word: Value) -> Value:
+        config = self._config
+        operands = fields_of(config.input_layout, word)
+        return build(m, config.circuit, config.schedule, operands)["product"]

@@ -1,0 +1,3 @@
+"""The core that joins the channels, lifting and the rational unit."""
+
+__all__: list[str] = []

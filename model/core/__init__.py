@@ -1,3 +1,0 @@
-"""The model of `gauss`, `lift` and `processor`: results, cycles, cost and stimulus."""
-
-__all__: list[str] = []

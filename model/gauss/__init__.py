@@ -1,0 +1,3 @@
+"""The elimination array's cycle counts and stimulus."""
+
+__all__: list[str] = []

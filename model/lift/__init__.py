@@ -1,0 +1,3 @@
+"""Lifting's memory layout and stimulus."""
+
+__all__: list[str] = []
