@@ -10,6 +10,7 @@ from ..processor.config import ArrayConfig
 from .config import LaneConfig
 
 BACKLOG = 4  # words in the output queue at which new work stops
+LONGEST_IN_REGISTERS = 16  # cycles of a delay line. A longer one takes a RAM
 
 LOCATE = 3  # (row, column) to tile address and lane numbers
 PASS_SETUP = 5  # the cycles between a pass's request and its first step
