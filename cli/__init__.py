@@ -1,4 +1,8 @@
-"""The command line: arguments, progress and printing, and no arithmetic."""
+"""The command line: arguments, progress and printing, and no arithmetic.
+
+A command imports the flow, the simulators or the sweep when it runs, since they load Amaranth and
+cocotb, which `--help` and a solve on the model do not need.
+"""
 
 import sys
 import traceback

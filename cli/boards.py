@@ -9,18 +9,11 @@ from typer import Option, Typer
 
 from ..constraints.boards import BOARDS, load_board
 from ..constraints.devices import clock_caveat
-from ..flow.fpga import bitstream
 from ..model.interface.link import DEFAULT_BAUD
 from ..model.processor.config import ProcessorConfig
-from ..sim.board import simulated_board
-from ..sim.network import simulated_network
 from .console import print_json, reporting, say
 from .flags import Hardware, with_flags
-from .options import (
-    Folder,
-    Json,
-    Seed,
-)
+from .options import Folder, Json, Seed
 
 app = Typer()
 
@@ -34,6 +27,9 @@ def emulate(
     ] = False,
 ) -> None:
     """Simulate a processor on a board, and print the value for --port."""
+    from ..sim.board import simulated_board
+    from ..sim.network import simulated_network
+
     board = simulated_network if udp else simulated_board
     with ExitStack() as stack:
         with reporting():
@@ -60,6 +56,8 @@ def build(
     as_json: Json = False,
 ) -> None:
     """Build a processor and its link for a board: its preset, unless flags say otherwise."""
+    from ..flow.fpga import bitstream
+
     target = load_board(board)
     if hardware.config is None:
         hardware = replace(hardware, preset=hardware.preset or target.preset)

@@ -7,7 +7,6 @@ from typing import Annotated
 from typer import Exit, Option
 
 from ..constraints.devices import REFERENCE
-from ..exploration import sweep
 from ..support.errors import NoAnswerError
 from ..support.output import write_files
 from ..units.settings import config_text
@@ -57,6 +56,8 @@ def explore(
 
     A unit's flag takes a list such as 12,18,24, a range such as 4..16:4, or doubling, 4..64:x2.
     """
+    from ..exploration import sweep
+
     output.check(save)
     with reporting():
         choices = asdict(plan) | axes.flags

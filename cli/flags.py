@@ -66,7 +66,7 @@ def flattened(command: Command, shown: Records = (), hidden: Records = ()) -> Co
     """
     groups: dict[str, Any] = {}
     own: dict[str, inspect.Parameter] = {}
-    for argument in inspect.signature(command).parameters.values():
+    for argument in inspect.signature(command, eval_str=True).parameters.values():
         if not is_dataclass(argument.annotation):
             own[argument.name] = argument
             continue

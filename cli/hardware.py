@@ -1,29 +1,21 @@
 """generate and synth."""
 
-from typing import Annotated, Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from ..constraints.devices import REFERENCE, load_device
 from ..exploration.report import shown
-from ..flow.bundle.generate import generate as generate_bundle
-from ..flow.cells.synth import ACTIVITY, CellSynthesis, synthesize_cells
-from ..flow.fpga.synth import library_instead, synthesize
-from ..flow.fpga.yosys import RESOURCES
 from ..model.design.config import Config
 from ..support.errors import InputError
 from .console import print_json, reporting, say
 from .flags import Hardware
-from .options import (
-    UNIT_HELP,
-    Bus,
-    DeviceName,
-    Folder,
-    Json,
-    Liberty,
-    Seed,
-    Unit,
-)
+from .options import UNIT_HELP, Bus, DeviceName, Folder, Json, Liberty, Seed, Unit
+
+if TYPE_CHECKING:
+    from ..flow.cells.synth import CellSynthesis
 
 
 def generate(
@@ -53,6 +45,8 @@ def generate(
     as_json: Json = False,
 ) -> None:
     """Write a unit's Verilog, with its testbench, datasheet, constraints and manifest."""
+    from ..flow.bundle.generate import generate as generate_bundle
+
     unit = unit or hardware.settings.unit
     if unit is None:
         raise InputError(f"name the unit to generate. {UNIT_HELP}")
@@ -78,6 +72,10 @@ def synth(
     as_json: Json = False,
 ) -> None:
     """The area of a unit on a device and, routed, its clock. Or area, clock and power in cells."""
+    from ..flow.cells.synth import synthesize_cells
+    from ..flow.fpga.synth import library_instead, synthesize
+    from ..flow.fpga.yosys import RESOURCES
+
     if liberty is not None:
         config = hardware.for_unit(unit)
         with reporting():
@@ -113,6 +111,8 @@ def synth(
 
 
 def _show_cells(config: Config, found: CellSynthesis, *, as_json: bool) -> None:
+    from ..flow.cells.synth import ACTIVITY
+
     if as_json:
         about = {"unit": config.unit, **config.parameters(), "library": found.library}
         method = {"tools": found.tools, "activity": ACTIVITY, "assumptions": found.assumptions}

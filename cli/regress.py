@@ -4,25 +4,21 @@ import sys
 from functools import partial
 from pathlib import Path
 from textwrap import fill
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from ..sim import regress as regression
-from ..sim.runner import SIMULATORS, Outcome
 from ..support.errors import InputError
 from ..support.output import check_writable, write_files
 from .console import print_json, reporting, say
 from .flags import Hardware
-from .options import (
-    Bus,
-    Jobs,
-    Json,
-    Scheduler,
-)
+from .options import Bus, Jobs, Json, Scheduler
+
+if TYPE_CHECKING:
+    from ..sim.runner import Outcome
 
 
-def _report(outcome: Outcome, *, is_result: bool) -> None:
+def _report(outcome: "Outcome", *, is_result: bool) -> None:
     """In a terminal, the line goes the way of notes, which keeps it clear of the progress bar."""
     line = f"{'PASS' if outcome.passed else 'FAIL'} {outcome.case.name}"
     if is_result and not (sys.stdout.isatty() and sys.stderr.isatty()):
@@ -35,7 +31,7 @@ def regress(
     units: Annotated[list[str] | None, Argument(metavar="[UNIT ...]", show_default="all")] = None,
     *,
     simulator: Annotated[
-        str | None, Option(metavar="|".join(SIMULATORS), show_default="both")
+        str | None, Option(metavar="verilator|icarus", show_default="both")
     ] = None,
     seed: Annotated[int, Option(help="Chooses the stimulus.")] = 1,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write a JUnit report.")] = None,
@@ -56,6 +52,8 @@ def regress(
     hardware: Hardware,
 ) -> None:
     """Hold the emitted Verilog to the model, over several designs or the one that is given."""
+    from ..sim import regress as regression
+
     if hardware.given and not units:
         raise InputError("name the unit that the hardware flags are for")
     chosen = [hardware.for_unit(unit) if hardware.given else unit for unit in units or []]

@@ -4,8 +4,6 @@ import secrets
 import time
 from contextlib import suppress
 
-import serial
-
 from ...model.design.config import Config
 from ...model.interface import link, protocol
 from ...model.interface.description import described_config
@@ -29,6 +27,8 @@ class SerialLink:
     """Exchanges frames, and sends one again until its answer arrives intact."""
 
     def __init__(self, port: str, baud: int) -> None:
+        import serial  # only a board on a serial port needs it
+
         if not isinstance(baud, int) or baud < 1:
             raise InputError(f"{option('baud')} must be a positive whole number, not {baud!r}")
         self.port = port
