@@ -28,7 +28,7 @@ from stacks import (
 
 import congrua
 from congrua import Area, SystolicConfig
-from congrua.hw.systolic.cost import resources
+from congrua.hw.systolic.unit import resources
 from congrua.model.systolic.timing import Timing
 from units import line
 

@@ -44,7 +44,7 @@ def _datasheet(config: BinaryConfig) -> Datasheet:
 
 
 def _systematic_form(config: BinaryConfig, terms: int, largest: int) -> Trial:
-    """The cycles are the same for every matrix, so a zero one will do."""
+    """SYSTEMATIC on a zero matrix, since every matrix of a shape takes the same cycles."""
     rows, columns = _shape(config)
     header = protocol.SYSTEMATIC.header(rows=rows, columns=columns, abort=0)
 
@@ -55,7 +55,7 @@ def _systematic_form(config: BinaryConfig, terms: int, largest: int) -> Trial:
 
 
 def _candidates(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Blocks of whole words, or one for the whole row; from the smallest up."""
+    """The designs whose blocks are whole words or the whole row, from the smallest up."""
     columns = BinaryConfig(**given).columns
     usual = sorted({base << shift for base in (1, 3) for shift in range(11)})
     for lanes in [*(x for x in usual if x < columns), *range(columns, columns + 4)]:
@@ -69,7 +69,7 @@ BINARY = UnitRecord(
     title="Gauss-Jordan elimination over a binary or small prime field",
     model=BinaryModel,
     hardware=Lazy("hw.binary.unit", "Binary"),
-    resources=Lazy("hw.binary.cost", "resources"),
+    resources=Lazy("hw.binary.unit", "resources"),
     datasheet=_datasheet,
     **matrix_stimulus(BinaryStimulus),
     corners=corners,

@@ -27,7 +27,7 @@ def _datasheet(config: OnlineConfig) -> Datasheet:
 
 
 def _jobs(config: OnlineConfig, terms: int, largest: int) -> Trial:
-    """A lone cell does the four operations in turn."""
+    """Jobs on random operands. A lone cell does the four operations in turn."""
     random, bits = Random(0), largest.bit_length()
     if config.width < config.width_for(bits):
         raise InputError(f"terms of {bits} bits need {option('width', config.width_for(bits))}")
@@ -50,7 +50,7 @@ ONLINE = UnitRecord(
     title="Kornerup and Matula's on-line arithmetic on continued fractions",
     model=OnlineModel,
     hardware=Lazy("hw.online.unit", "Online"),
-    resources=Lazy("hw.online.cost", "resources"),
+    resources=Lazy("hw.online.unit", "resources"),
     datasheet=_datasheet,
     stimulus=lambda config, random: OnlineStimulus(config, random).round(),
     corners=corners,

@@ -47,7 +47,7 @@ def _operations(config: RationalConfig, terms: int, largest: int) -> Trial:
 
 
 def _from_sweep(given: dict[str, Any]) -> dict[str, Any]:
-    """With a kind of format and no size, the widths are those of the format's fields."""
+    """A sweep's point as parameters. For a format with no size, `width` gives it one."""
     kind = given.get("format", "fixed")
     if "width" not in given or ":" in kind:
         return given
@@ -60,7 +60,7 @@ RATIONAL = UnitRecord(
     title="A Kornerup-Matula rational arithmetic unit",
     model=RationalModel,
     hardware=Lazy("hw.rational.unit", "Rational"),
-    resources=Lazy("hw.rational.cost", "resources"),
+    resources=Lazy("hw.rational.unit", "resources"),
     datasheet=_datasheet,
     stimulus=lambda config, random: RationalStimulus(config, random).round(),
     corners=corners,

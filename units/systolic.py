@@ -15,7 +15,7 @@ _SYSTEMS = 1000
 
 
 def _stream(config: SystolicConfig, terms: int, largest: int) -> Trial:
-    """The cycles are the same for every system, so zeros will do."""
+    """A stream of zero systems, since every system takes the same cycles."""
 
     def run(engine: UnitModel) -> int:
         return engine.execute([0] * config.rows * _SYSTEMS).cycles
@@ -24,14 +24,14 @@ def _stream(config: SystolicConfig, terms: int, largest: int) -> Trial:
 
 
 def _folds(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Each that takes fewer lanes than the one before."""
+    """The designs of each `fold` that takes fewer lanes than the one before."""
     if "fold" in given:
         yield given
         return
     seen = set()
     for fold in range(1, SystolicConfig(**given).columns + 1):
         config = SystolicConfig(**given, fold=fold)
-        if (lanes := sum(map(config.lanes, range(1, config.rows + 1)))) not in seen:
+        if (lanes := sum(config.stage_lanes)) not in seen:
             seen.add(lanes)
             yield given | {"fold": fold}
 
@@ -50,7 +50,7 @@ SYSTOLIC = UnitRecord(
         SystolicConfig(rows=3, modulus=7),
     ),
     datasheet=lambda config: Datasheet("systolic", {"timing": Timing(config)}),
-    resources=Lazy("hw.systolic.cost", "resources"),
+    resources=Lazy("hw.systolic.unit", "resources"),
     trial=_stream,
     job=f"a stream of {_SYSTEMS:,} systems",
     alternatives=_folds,

@@ -1,4 +1,4 @@
-"""The stages in a row, and the tape of their choices."""
+"""The chain of stages, and the tape: the delay line that replays their choices."""
 
 from itertools import pairwise
 from typing import Any
@@ -6,14 +6,16 @@ from typing import Any
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import connect, flipped
 
+from ...families.resources import Memory
 from ...model.binary import cycles
 from ...model.binary.config import BinaryConfig
 from ..base.ports import Block, In, Out
 from ..base.ram import HeldRam
 from ..base.registers import choose, index, register
+from ..cost.inventory import Inventory
 from .stage import Chooser, Lanes, report_signature, tag_signature
 
-_TAPE_REGISTERS = 6  # cycles of the loop that are spent outside the RAM's words
+_TAPE_REGISTERS = 6  # of the replay loop: steps, address, the RAM's two, replay and step
 
 
 class StageChain(Block):
@@ -23,7 +25,7 @@ class StageChain(Block):
     block follows `period` cycles after the last, so a plain delay line replays the choices on it.
     In the final pass, the last `spare` stages take no pivot. While `flush` is high, each
     stage drops the row that it holds and gives zeros, and the tape fills with that step.
-    Latency: `pivots` times one more than `model.binary.cycles.stage`.
+    Latency: `stage` + `HELD_ROW` of `model.binary.cycles`, for each stage.
     """
 
     def __init__(self, config: BinaryConfig) -> None:
@@ -72,7 +74,10 @@ class StageChain(Block):
         return m
 
     def _tape(self, m: Module, steps: Value) -> Value:
-        """`steps`, two cycles less than a period later."""
+        """`steps` a period later, less the two registers that follow: `replay` and `step`.
+
+        The period is set at run time, so this is no `DelayLine`.
+        """
         depth = cycles.tape_depth(self._config)
         m.submodules.tape = tape = HeldRam("tape", len(steps), depth)
         place = Signal(range(depth))
@@ -84,3 +89,12 @@ class StageChain(Block):
         m.d.comb += tape.address.eq(register(m, "replayed", place - behind, place.shape()))
         late: Value = tape.data
         return late
+
+    @staticmethod
+    def cost(found: Inventory, config: BinaryConfig) -> None:
+        stages, bits = config.pivots, config.entry_bits
+        Chooser.cost(found, config, stages)
+        Lanes.cost(found, config, stages)
+        found.add("columns", luts=config.block_bits - stages * bits)  # each stage selects its entry
+        if config.blocks > 1:
+            found.memories.append(Memory("tape", 1, cycles.tape_depth(config), stages * (bits + 1)))

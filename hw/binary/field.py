@@ -11,6 +11,9 @@ from ...model.binary import cycles
 from ...model.binary.field import BinaryField, Field
 from ..base.ports import Block, In, Out
 from ..base.registers import delay, register
+from ..cost.inventory import Inventory
+
+_TABLE_BITS_PER_LUT = 14
 
 
 def mapped(value: Value, image: Callable[[int], int]) -> Value:
@@ -34,8 +37,8 @@ def combined(shared: Sequence[Value], value: Value) -> Value:
 class TermPair(Block):
     """Two terms of `combined`, for each of so many `lanes`, whose two bits are in `bits`.
 
-    Each bit of the `sum` is one LUT of four inputs. That is why this is a block: Yosys leaves it
-    apart, where it would triple the area of whole products to save a level of logic.
+    Each bit of the `sum` is one LUT of four inputs. As a module of its own it stays that: given a
+    whole product, Yosys would triple the area to save a level of logic.
     """
 
     def __init__(self, degree: int, lanes: int) -> None:
@@ -68,7 +71,7 @@ def partial_products(m: Module, shared: Sequence[Value], row: Value) -> list[Val
 class Inverse(Block):
     """-1 / `value` in every cycle, or 0 for 0.
 
-    A small field's are in a table. In a large one it is a^(2^m - 2), by a chain of products.
+    A small field has a table of inverses. A large one raises to 2^m - 2, by a chain of products.
     Latency: `model.binary.cycles.inverse`.
     """
 
@@ -93,7 +96,7 @@ class Inverse(Block):
                 value, lambda x: reduce(lambda y, _: field.multiply(y, y), range(times), x)
             )
 
-        # `power` is a^(2^ones - 1). A product takes a cycle for its operands, and one for itself.
+        # `power` is a^(2^ones - 1).
         a = power = self.value
         ones = 1
         for step, doubling in enumerate(cycles.addition_chain(field.degree)):
@@ -102,6 +105,15 @@ class Inverse(Block):
             right = multiples(field, power if doubling else a)
             shared = [register(m, f"multiple_{step}_{k}", x) for k, x in enumerate(right)]
             power, ones = register(m, f"power_{step}", combined(shared, left)), ones + added
-            a = delay(m, f"a_{step}", a, 2)
+            a = delay(m, f"a_{step}", a, cycles.POWER_STEP)
         m.d.sync += self.result.eq(squared(power, 1))
         return m
+
+    @staticmethod
+    def cost(found: Inventory, field: Field, copies: int) -> None:
+        m = field.bits
+        if 1 < m <= cycles.LONGEST_TABLE:
+            found.add("tables of inverses", luts=copies * m * 2**m / _TABLE_BITS_PER_LUT)
+        if isinstance(field, BinaryField):
+            products = copies * len(cycles.addition_chain(m)) if m > cycles.LONGEST_TABLE else 0
+            found.add("powers", luts=products * m * m, ffs=products * m * m)

@@ -31,11 +31,8 @@ class ReduceHandler(Handler):
         super().__init__(config, wipe=In(wipe_signature(cycles.wipe(config))))
         self._plan, self._walker = Plan(config), Walker(config)
         self._loader, self._replier = Loader(config), Replier(config)
-        self._path, self._counter, self._ledger = (
-            RowLoop(config),
-            LapCounter(config),
-            Ledger(config),
-        )
+        self._path = RowLoop(config)
+        self._counter, self._ledger = LapCounter(config), Ledger(config)
         self._waited = Signal(range(max(cycles.SETTLE, cycles.REPLY)), name="waited")
         self._listed = Signal(range(config.rows + 1), name="listed", reset_less=True)  # pivots
 
@@ -124,7 +121,7 @@ class ReduceHandler(Handler):
         self._emit(m, replier.result.valid, replier.result.word)
 
     def _load(self, m: Module) -> None:
-        """The states in which the plan settles, the payload comes, and its last word lands."""
+        """The states in which the plan settles, the payload comes, and its last word is stored."""
         request, walker, loader = self.request, self._walker, self._loader
         with m.State("MEASURE"):
             m.d.comb += walker.first.valid.eq(self._wait(m, cycles.SETTLE, "LOAD"))

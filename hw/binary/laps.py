@@ -1,4 +1,4 @@
-"""What goes through the pipeline when, and what its stages have found."""
+"""The sequencer of passes and laps, and the record of what the stages have found."""
 
 from typing import Any
 
@@ -12,16 +12,18 @@ from ...model.binary.field import BinaryField
 from ..arithmetic.circuit import computed
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import delay, index, register
+from ..cost.inventory import Inventory
 from .field import combined, multiples
 from .stage import report_signature
 from .store import PagedBank
 
 
 def lap_signature(config: BinaryConfig) -> Signature:
-    """`read` is valid for the rows of a pass's first lap, and is `fresh` in the first pass.
+    """The sequencer's port to the datapath.
 
-    `write` is where the pipeline's result belongs. From its second cycle on, the last pass is
-    `final`, and has `spare` columns beyond the limit.
+    `read` is valid for the rows of a pass's first lap, and is `fresh` in the first pass. `write` is
+    where the stages' result belongs. From its second cycle on, the last pass is `final`, and has
+    `spare` columns beyond the limit.
     """
     address, row = index(config.bank_depth), index(config.rows)
     group = index(config.lanes // config.pivots)
@@ -43,7 +45,7 @@ class LapCounter(Block):
     Unless it is `systematic` it goes on round to those on the left, which keeps all blocks' rows in
     one order. Passes end at the column `limit`.
 
-    Ports: `done` comes once all has landed.
+    Ports: `done` comes once the last row is written back.
     Latency: `model.binary.cycles.elimination`.
     """
 
@@ -125,13 +127,19 @@ class LapCounter(Block):
                     m.next = "IDLE"
         return m
 
+    @staticmethod
+    def cost(found: Inventory, config: BinaryConfig) -> None:
+        """Adds these counters, and the similar ones of the plan, the walker and the ledger."""
+        bits = config.rows.bit_length() + config.columns.bit_length()
+        found.add("counters", luts=22 * bits + 8 * config.bank_depth.bit_length(), ffs=15 * bits)
+
 
 class Ledger(Block):
     """Takes the stages' reports, and keeps the rank, the pivots' product and their columns.
 
     Ports: `missed` says that one of the first `rows` columns has no pivot. `column` is that of
-    pivot `number`, `model.binary.cycles.READ` cycles later. They are listed only if `listing`,
-    since their places depend on the data.
+    pivot `number`, `model.binary.cycles.READ` cycles later. Columns are listed only if `listing`,
+    since their addresses depend on the data.
     """
 
     def __init__(self, config: BinaryConfig) -> None:
@@ -175,10 +183,19 @@ class Ledger(Block):
         return m
 
     def _product(self, m: Module) -> Value:
-        """Reports are a stage's latency apart, which is longer than a product takes."""
+        """`det` times the reported pivot. Reports are further apart than a product takes."""
         field, pivot = self._config.field, self.report.pivot
         if isinstance(field, BinaryField):
             return combined(multiples(field, self.det), pivot)
         return computed(
             m, "product", small_primes.product(field.order, self._config.dsp), a=self.det, b=pivot
         )
+
+    @staticmethod
+    def cost(found: Inventory, config: BinaryConfig) -> None:
+        bits = config.columns.bit_length()
+        found.memories += PagedBank.memories("pivots' columns", [bits], config.rows)
+        if isinstance(config.field, BinaryField):
+            found.add("products", luts=config.entry_bits**2)
+        else:
+            found.add_circuit(small_primes.product(config.field.order, config.dsp), 1)

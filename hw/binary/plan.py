@@ -1,4 +1,4 @@
-"""What a command's arguments and mode mean to the blocks that carry it out."""
+"""The decoder of a command's arguments and mode."""
 
 from typing import Any
 
@@ -13,12 +13,12 @@ BIT_PLACE = (WORD_BITS - 1).bit_length()  # the bits that name a bit within a wo
 
 
 def row_bit_shape(config: BinaryConfig) -> int:
-    """Wide enough to number the bits of a row."""
+    """The width of an index into a row's bits."""
     return config.row_words(config.columns).bit_length() + BIT_PLACE
 
 
 class Plan(Block):
-    """Holds the matrix's shape, and says when the laps may end and what their result is worth.
+    """Holds the matrix's shape, and says when the laps may end and whether the matrix is regular.
 
     Ports: those named `given_` are the command's, and `rank` and `missed` the ledger's. A row ends
     with `last_bit` of its word `last_word`, and T begins in `t_word`. Passes end at the column

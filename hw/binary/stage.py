@@ -19,21 +19,23 @@ from ...model.binary.field import BinaryField
 from ..arithmetic.circuit import computed
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import delay, index, register, wire
+from ..cost.inventory import Inventory
+from ..cost.mapping import SHORTEST_SHIFT
 from .field import Inverse, combined, multiples, partial_products
 
 
 def tag_signature(config: BinaryConfig) -> FlowSignature:
-    """Goes beside each row of the block that has the pass's pivots, in its `group` of columns.
+    """The sideband of each row of the block that has the pass's pivots.
 
-    The last pass is `final`.
+    `group` is which of the block's columns those are, and the last pass is `final`.
     """
     return FlowSignature(group=index(config.lanes // config.pivots), final=1, candidate=1)
 
 
 def report_signature(config: BinaryConfig) -> FlowSignature:
-    """One for each column, in order: its factor of the determinant, or 0 if it has no pivot.
+    """A report on each column in turn: its factor of the determinant, or 0 if it has no pivot.
 
-    Modulo a prime, that may be up to twice the prime.
+    Modulo a prime, the factor may be up to twice the prime.
     """
     return FlowSignature(pivot=config.entry_bits + (config.modulus is not None))
 
@@ -41,9 +43,9 @@ def report_signature(config: BinaryConfig) -> FlowSignature:
 class Chooser(Block):
     """Decides what a stage does with each row, from its `entry` in the stage's column.
 
-    Ports: `step` is whether to exchange, above the factor for the row that is held. Without a `tag`
-    it repeats `replay`, which is what it chose for that row in the last block. Its own report joins
-    those of the earlier stages. A `spare` stage takes no pivot in the final pass.
+    Ports: `step` has the held row's factor, and in its top bit whether to exchange. Without a `tag`
+    it repeats `replay`, the step of that row in the last block. The stage's own report joins
+    those of the `earlier` stages. A `spare` stage takes no pivot in the final pass.
 
     Latency: `step` comes `model.binary.cycles.lead` + 1 cycles after the entry.
     """
@@ -73,7 +75,7 @@ class Chooser(Block):
         with m.If(later.valid & ~tag.valid):
             m.d.sync += self.report.send(pivot=Mux(found, pivot, 0))
 
-        held = Signal(reset_less=True)  # whether the row in hand is a candidate
+        held = Signal(reset_less=True)  # whether the held row is a candidate
         with m.If(exchange):
             m.d.sync += held.eq(tag.candidate)
         rest = cycles.stage(config) - cycles.choice(config)
@@ -87,7 +89,7 @@ class Chooser(Block):
     def _factor(self, m: Module, valid: Value, found: Value) -> tuple[Value, Value, Value]:
         """Whether the entry is not zero; the pivot, once it is `found`; and the held row's factor.
 
-        That is 1 until then, -entry / pivot for each later row, and 1 / pivot after the last.
+        The factor is 1 until then, -entry / pivot for each later row, and 1 / pivot after the last.
         """
         config, field = self._config, self._config.field
         if field.order == 2:
@@ -115,9 +117,19 @@ class Chooser(Block):
         factor = computed(m, "factor", small_primes.product(field.order, config.dsp), a=a, b=b)
         return inverse.result.any(), pivot, factor
 
+    @staticmethod
+    def cost(found: Inventory, config: BinaryConfig, copies: int) -> None:
+        field, m = config.field, config.entry_bits
+        found.add("choosers", luts=copies * (12 + 5 * m), ffs=copies * (2 * m * m + 15))
+        Inverse.cost(found, field, copies)
+        if isinstance(field, BinaryField):
+            found.add("products", luts=copies * m * m)
+        else:  # synthesis finds that the product's b is no wider than an entry
+            found.add_circuit(small_primes.product(field.order, config.dsp, of_entry=True), copies)
+
 
 class Lanes(Block):
-    """Adds a multiple of the row in hand to each row, or gives that multiple and keeps the row.
+    """Adds a multiple of the held row to each row, or gives that multiple and keeps the row.
 
     Latency: `model.binary.cycles.stage`. Cost: a field multiplier for each lane.
     """
@@ -129,7 +141,7 @@ class Lanes(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         config, exchange = self._config, self.step[-1]
-        row = delay(m, "row", self.row, cycles.stage(config) - cycles.lanes(config))
+        row = delay(m, "row", self.row, cycles.row_wait(config))
         held = Signal(config.block_bits, reset_less=True)
         if config.entry_bits > 1:
             exchange = register(m, "exchange", exchange)
@@ -153,3 +165,18 @@ class Lanes(Block):
             computed(m, f"lane_{k}", circuit, a=factor, b=entry, c=row.word_select(k, field.bits))
             for k, entry in enumerate(entries)
         )
+
+    @staticmethod
+    def cost(found: Inventory, config: BinaryConfig, copies: int) -> None:
+        field, m, bits = config.field, config.entry_bits, copies * config.block_bits
+        found.add("rows", ffs=bits * (cycles.stage(config) + cycles.HELD_ROW))
+        found.shifted += bits if cycles.row_wait(config) >= SHORTEST_SHIFT else 0
+        if isinstance(field, BinaryField):
+            # A bit has a LUT for each pair of terms, and more to add the pairs and the row.
+            inputs = m // 2 + 2 * (m % 2) + 2
+            found.add("lanes", luts=bits * (m // 2 + 1))
+            found.add("lanes' long sums", luts=bits * min(max(inputs - 4, 0), 2))
+            found.add("lanes' longer sums", luts=bits * max(inputs - 6, 0))
+        else:
+            circuit = small_primes.multiply_add(field.order, config.dsp)
+            found.add_circuit(circuit, copies * config.lanes)

@@ -1,21 +1,49 @@
-"""The matrix's memory, and the walk over it that the streams take."""
+"""The matrix's memory, and the address generator for loading and reading it."""
 
+from collections import Counter
 from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal
 
+from ...families.memories import BlockRam
+from ...families.resources import Memory
 from ...model.binary.config import BinaryConfig
 from ...support.rounding import ceil_log2
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.ram import HeldRam
 from ..base.registers import delay, index, register
-from .cost import pages, slices
+
+_SHALLOWEST_PAGE, _DEEPEST_PAGE = 1 << 10, 1 << 14
+_RAM_READ = 2  # a `HeldRam`'s latency
+_BLOCKS_SIDE_BY_SIDE = 8  # the block RAMs that one register can reach in a cycle
+
+
+def pages(depth: int, width: int) -> list[BlockRam]:
+    """A bank's pages, deepest first. Each is as deep as a block RAM can be, or is the last.
+
+    Block RAMs that lie side by side can use their own output registers, and stacked ones cannot.
+    The last page may waste an eighth of the bank to avoid stacking.
+    """
+    found, left = [], depth
+    while left > 0:
+        size = min(_DEEPEST_PAGE, 1 << ceil_log2(left))
+        if size - left > max(depth // 8, _SHALLOWEST_PAGE):
+            size //= 2
+        found.append(BlockRam(min(size, left), width, for_speed=depth > _SHALLOWEST_PAGE))
+        left -= size
+    return found
+
+
+def slices(depth: int, width: int) -> list[int]:
+    """The widths into which a bank is cut, if each of its bits takes a block RAM or more."""
+    step = _BLOCKS_SIDE_BY_SIDE if depth > _DEEPEST_PAGE // 2 else width
+    return [min(step, width - start) for start in range(0, width, step)]
 
 
 class PagedBank(Block):
-    """A RAM with a register on every port, since a wide matrix's blocks lie all over the chip.
+    """A RAM with a register on every port, since a wide matrix's block RAMs lie far apart.
 
-    A deep one is made of `pages`, and chooses between them after their own registers.
+    A deep bank is made of `pages`, and chooses between them after their own registers.
     Latency: `model.binary.cycles.READ`.
     """
 
@@ -38,14 +66,20 @@ class PagedBank(Block):
                 write.valid & written, address=write.address, data=write.data
             )
             m.d.comb += ram.address.eq(place)
-            with m.If(delay(m, f"read_{k}", place[low:] == start >> low, 2) if k else 1):
+            with m.If(delay(m, f"read_{k}", place[low:] == start >> low, _RAM_READ) if k else 1):
                 m.d.sync += self.data.eq(ram.data)
             start += page.depth
         return m
 
+    @staticmethod
+    def memories(name: str, widths: list[int], depth: int) -> list[Memory]:
+        """The RAMs of banks of these `widths`."""
+        found = Counter(page for width in widths for page in pages(max(depth, 2), width))
+        return [Memory(name, copies, *page) for page, copies in found.items()]
+
 
 class SlicedBank(Block):
-    """Banks side by side, so that no register has to reach blocks in every corner of the chip.
+    """Banks side by side, so that no register has to reach RAMs in every corner of the chip.
 
     Ports and latency: a `PagedBank`'s.
     """
@@ -88,7 +122,7 @@ class Walker(Block):
     """Goes over `count` rows from `first_row` on, and in each from the word `first` to `last`.
 
     Ports: `first` is valid for a cycle to start it, and its fields then hold still. `word` and
-    `row` say where it is, and `step` moves it on.
+    `row` are the position, and `step` advances it.
     """
 
     def __init__(self, config: BinaryConfig) -> None:

@@ -1,4 +1,4 @@
-"""The ways of a matrix into the banks, and of the results out."""
+"""The paths that load a matrix into the banks, and send the results out."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from .datapath import load_signature
 from .plan import BIT_PLACE, row_bit_shape
 from .store import word_signature
 
-# A result that is asked for. If it is none of these, it is a word of a row.
+# A request for a result. With none of these bits set, it is for a word of a row.
 ASKED = FlowSignature(rank=1, det=1, pivot=1)
 
 
@@ -23,7 +23,7 @@ class Loader(Block):
 
     Ports: `place`, `address` and `row_ends` are the walker's, and `last_bit` and `t_word` the
     plan's. While `loading`, it keeps the last block's `last_base`, and in `t_start` the place of
-    the word `t_word`. That is not valid after `forget`, unless the rows have such a word.
+    the word `t_word`. `t_start` is not valid after `forget`, unless the rows have such a word.
     Latency: one cycle.
     """
 

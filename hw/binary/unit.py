@@ -5,21 +5,25 @@ from typing import Any
 from amaranth.hdl import Module
 from amaranth.lib.wiring import connect, flipped
 
+from ...families.resources import Resources
 from ...model.binary import cycles
 from ...model.binary.config import BinaryConfig
 from ..base.ports import share
-from ..base.streams import Unit
+from ..base.streams import Outbox, Unit
 from ..commands.erasing import Eraser, erased
 from ..commands.identity import IdentityHandler
 from ..commands.parser import Parser
+from ..cost.inventory import Inventory
+from .datapath import RowLoop
 from .handler import ReduceHandler
+from .laps import LapCounter, Ledger
 
 
 class Binary(Unit):
     """Gauss-Jordan elimination over GF(2^m) or a small prime field, many pivots in a pass.
 
     Ports: the packets of `model.binary.protocol`. Latency: `model.binary.cycles`.
-    Stalls: a gap or a stalled reply holds up transfers, and never changes a result.
+    Backpressure: a gap or a stalled reply holds up transfers, and never changes a result.
     Cost: `lanes` x `pivots` field multipliers, and the matrix in block RAM.
     """
 
@@ -46,3 +50,13 @@ class Binary(Unit):
             identity.working.eq(parser.request.computing),
         ]
         return m
+
+
+def resources(config: BinaryConfig) -> Resources:
+    found = Inventory("binary")
+    found.add("parser", luts=620, ffs=700)
+    for block in LapCounter, RowLoop, Ledger:
+        block.cost(found, config)
+    found.memories.append(Outbox.memory(config.output_bits, cycles.WORDS_IN_FLIGHT))
+    found.delays |= {"logic": 4.5, "products": 0.1 * config.entry_bits}
+    return found.resources()

@@ -1,4 +1,4 @@
-"""What the bus wrapper needs round a unit that has ERASE: queues that can forget, and their cue."""
+"""The bus wrapper's support for ERASE: FIFOs that can be scrubbed, and a gate to start that."""
 
 from typing import Any
 
@@ -15,12 +15,12 @@ _MOST_OWED = 7
 
 
 class ScrubbedQueue(Block):
-    """A queue that can write zeros over all that has left it, and keeps what has not.
+    """A FIFO that can write zeros over the words that have left it, and keeps the others.
 
     Parameters: `depth` is a power of two.
     Ports: those of Amaranth's `SyncFIFOBuffered`, with its timing. Hold `scrub` until it is
     `clean`, which takes `depth` cycles at most. Words may be written meanwhile, but none may be
-    read, nor in the two cycles before. An empty queue starts again at its first place.
+    read, nor in the two cycles before. An empty FIFO starts again at address 0.
     """
 
     def __init__(self, holds: str, *, width: int, depth: int) -> None:
@@ -56,7 +56,7 @@ class ScrubbedQueue(Block):
         with m.Elif(level == 0):
             m.d.sync += [written.eq(0), read.eq(0)]
 
-        # The `stale` places run from `written` to `back`. In each cycle, a new word takes the
+        # The `stale` addresses run from `written` to `back`. In each cycle, a new word takes the
         # first of them, or else a zero takes the last.
         stale = Signal.like(level)
         m.d.comb += self.clean.eq(stale == 0)
@@ -71,13 +71,13 @@ class ScrubbedQueue(Block):
 
 
 class EraseGate(Block):
-    """Holds ERASE back from the unit until the queues round it have been scrubbed.
+    """Holds ERASE back from the unit until the FIFOs round it have been scrubbed.
 
-    That begins once every earlier reply has been read, so no reply is lost.
+    Scrubbing begins once every earlier reply has been read, so no reply is lost.
 
     Ports: commands go from `source` to `sink`. `answered` marks the cycle in which a reply's end
-    enters its queue, and `drained` says that this queue is empty. `scrub` and `clean` are the
-    queues'. Latency: none, but one cycle for any other command of a single word.
+    enters its FIFO, and `drained` says that this FIFO is empty. `scrub` and `clean` are the
+    FIFOs'. Latency: none, but one cycle for any other command of a single word.
     """
 
     def __init__(self, bits: int) -> None:

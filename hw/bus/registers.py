@@ -1,4 +1,4 @@
-"""The registers of `model.interface.registers`, and the queues behind them."""
+"""The registers of `model.interface.registers`, and the FIFOs behind them."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..base.registers import any_of, choose, index, register
 from ..base.streams import Unit, fields_of
 from .erasing import EraseGate, ScrubbedQueue
 
-# As a bus sees it. An access takes one cycle, and `data` is the last read's from the next one on.
+# The register file's port. An access takes one cycle, and `data` holds a read's from the next on.
 ACCESS = Signature(
     {
         "write": Out(FlowSignature(index=INDEX_BITS, data=32, whole=1)),
@@ -31,9 +31,9 @@ def _word(layout: Layout, **fields: Value) -> Value:
 
 
 def _on_our_ram(queue: SyncFIFOBuffered, holds: str) -> Any:
-    """Amaranth's queue as a submodule, with a `Ram` in place of its memory.
+    """Amaranth's FIFO as a submodule, with a `Ram` in place of its memory.
 
-    That has a word less than the queue, whose oldest waits in the RAM's output register.
+    The RAM has a word less than the FIFO, whose oldest word waits in the RAM's output register.
     """
     fragment: Any = Fragment.get(queue, None)
     ((memory, _, source),) = fragment.subfragments
@@ -47,11 +47,11 @@ def _on_our_ram(queue: SyncFIFOBuffered, holds: str) -> Any:
 
 
 class Queues(Block):
-    """A unit between two queues of 32-bit parts. A wider word goes lowest part first.
+    """A unit between two FIFOs of 32-bit parts. A wider word goes lowest part first.
 
     Ports: `sent` is dropped unless there is `room`. `part` is the oldest of the `level` that wait,
     if it is `ready`, and `take` removes it. Once a reply has `ended`, the next waits outside.
-    If the unit `erases`, ERASE clears both queues on its way to it.
+    If the unit `erases`, ERASE clears both FIFOs on its way to it.
     """
 
     def __init__(self, unit: Unit) -> None:

@@ -1,4 +1,4 @@
-"""The two buses. Each only turns its handshakes into single accesses."""
+"""The AXI4-Lite and Wishbone slaves, which turn their handshakes into register accesses."""
 
 from typing import Any
 
@@ -19,14 +19,8 @@ class AxiLite(Block):
 
     def __init__(self, unit: Unit) -> None:
         self._registers, address = RegisterFile(unit), INDEX_BITS + 2
-        inputs = {
-            "awaddr": address,
-            "awprot": 3,
-            "awvalid": 1,
-            "wdata": 32,
-            "wstrb": 4,
-            "wvalid": 1,
-        }
+        inputs = {"awaddr": address, "awprot": 3, "awvalid": 1}
+        inputs |= {"wdata": 32, "wstrb": 4, "wvalid": 1}
         inputs |= {"bready": 1, "araddr": address, "arprot": 3, "arvalid": 1, "rready": 1}
         outputs = {"awready": 1, "wready": 1, "bresp": 2, "bvalid": 1}
         outputs |= {"arready": 1, "rdata": 32, "rresp": 2, "rvalid": 1}

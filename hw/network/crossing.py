@@ -1,4 +1,4 @@
-"""Takes a core's streams between its clock and a link's."""
+"""The clock-domain crossing between a core and its link."""
 
 from typing import Any
 
@@ -10,15 +10,15 @@ from ..base.ports import Block, In, Out
 from ..base.streams import SkidBuffer
 from .link import axi_words
 
-# A lift's digits come in bursts, at the core's clock. The longer queue holds one for the link.
+# A lift's digits come in bursts, at the core's clock. The deeper FIFO holds one for the link.
 _COMMAND_WORDS, _REPLY_WORDS = 17, 513
 
 
 class Crossing(Block):
-    """Two queues and a reset between clocks that have nothing to do with each other.
+    """Two asynchronous FIFOs and a reset synchroniser, between unrelated clocks.
 
-    Ports: `link_reset` empties both queues and becomes `core_reset`. It must last a few cycles of
-    the slower clock, and the link must wait as long again before it uses the queues.
+    Ports: `link_reset` empties both FIFOs and becomes `core_reset`. It must last a few cycles of
+    the slower clock, and the link must wait as long again before it uses the FIFOs.
     """
 
     def __init__(self, bits: int) -> None:
@@ -51,7 +51,7 @@ class Crossing(Block):
         m.submodules.replies = replies = AsyncFIFOBuffered(
             width=bits + 1, depth=_REPLY_WORDS, w_domain="core", r_domain="link"
         )
-        # The queue learns late in a cycle that it is full, which is too late for the core.
+        # The FIFO's full flag comes late in a cycle, which is too late for the core.
         skid = SkidBuffer(bits)
         m.submodules.skid = DomainRenamer("core")(skid)
         for queue, port in (commands, self.core_commands), (replies, self.link_replies):

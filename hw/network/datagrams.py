@@ -28,11 +28,11 @@ LEAVING = Signature(_WORDS | {"bytes": Out(16)})
 
 
 class DatagramReader(Block):
-    """Takes a datagram apart, a word in each cycle.
+    """Parses a datagram, a word in each cycle.
 
     Ports: the fields of `envelope` fill as the header comes, and `number` is there two cycles
     before `opening`, which is the last chance to say whether the payload is wanted. `stored` gives
-    each later word with its place, the CRC too. `envelope` is valid for a cycle if all was sound.
+    each later word with its offset, the CRC too. `envelope` pulses valid if all checks pass.
     """
 
     def __init__(self) -> None:
@@ -81,7 +81,7 @@ class DatagramReader(Block):
 
 
 class DatagramWriter(Block):
-    """Puts a datagram together. It offers a word in every cycle, as a MAC needs it to.
+    """Assembles a datagram, and offers a word in every cycle, as a MAC needs it to.
 
     Ports: `envelope` is taken while not `busy`. `data` is the payload's word at the last cycle's
     `place`, for the datagram `number`.

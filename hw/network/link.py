@@ -1,4 +1,4 @@
-"""All that stands between a UDP port and a core."""
+"""The network link: all the logic between a UDP port and a core."""
 
 from typing import Any
 
@@ -93,7 +93,7 @@ class NetworkLink(Block):
 
     Ports: `rx` and `tx` are a UDP port's payloads, low byte first. `tick` pulses
     `TICKS_PER_SECOND` times a second. `commands`, `replies` and `core_reset` go to the core.
-    It sends only answers, and keeps up with Gigabit Ethernet from 32 MHz on.
+    The link sends only answers, and keeps up with Gigabit Ethernet from 32 MHz on.
     Cost: 32 block RAMs of 18 kbit.
     """
 
@@ -154,7 +154,7 @@ class NetworkLink(Block):
         inbox: CommandWindow,
         outbox: ReplyWindow,
     ) -> None:
-        """A payload is stored before its CRC is known, in a place that holds nothing of use."""
+        """A payload is stored before its CRC is known, in a slot that is free."""
         heard, stored, storing = reader.envelope, reader.stored, Signal()
         with m.If(reader.opening):
             m.d.sync += storing.eq(session.own & inbox.wanted & ~_has(heard, Marks.RESET))

@@ -1,4 +1,4 @@
-"""The places in which each stream's datagrams wait."""
+"""The sliding windows, in whose slots each stream's datagrams wait."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ class CommandWindow(Block):
 
     Ports: two cycles after `number`, `wanted` says that this payload is due and not yet here.
     `stored` writes it, and `commit` makes it count. `taken` is how many have left, and `full` marks
-    the places of those that wait. `told` pulses when one has left that was to `tell`.
+    the slots of those that wait. `told` pulses when one that was marked `tell` has left.
     """
 
     def __init__(self) -> None:
@@ -136,7 +136,7 @@ class ReplyWindow(Block):
         with m.If(register(m, "news", heard.valid, reset=True) & (step <= kept)):
             m.d.sync += freed.eq(freed + step[: len(made)])
 
-        # A cursor goes round the places, and stops at each one that is kept and is to be sent.
+        # A cursor goes round the slots, and stops at each one that is kept and is to be sent.
         unsent, cursor = Signal(SLOTS), Signal(_SLOT_BITS)
         offset = _slot(cursor - freed)
         m.d.comb += [notes.address.eq(cursor), Cat(due.length, due.last).eq(notes.data)]
@@ -147,7 +147,7 @@ class ReplyWindow(Block):
             m.d.sync += due.send(found, number=freed + offset)
             with m.If(~found):
                 m.d.sync += cursor.eq(cursor + 1)
-        # One that was freed while it waited here would take its successor's turn, so its place is
+        # A payload that was freed while it was due would take its successor's turn, so its slot is
         # not filled before it has gone. What it then carries does not matter: the host has it.
         with m.If(due.valid & (cursor == _slot(made))):
             m.d.comb += source.ready.eq(0)

@@ -8,8 +8,9 @@ from ...model.online.config import COEFFICIENT_BITS, OnlineConfig
 from ...model.online.symbols import SYMBOL_BITS, Symbol
 from ..base.ports import Block, Flow, In, Out
 from ..base.registers import any_of, wire
+from ..cost.inventory import Inventory
 from .corners import Corners
-from .place import SYMBOLS, Place
+from .tracker import SYMBOLS, CodeTracker
 
 _UPPER_CORNERS = 0b1100, 0b1010  # of x and of y
 
@@ -22,14 +23,14 @@ class Cell(Block):
 
     Ports: one cell's `z` joins another's `x` or `y` directly. `coefficients` are a to h, the first
     lowest. They are read in the cycle after reset, and after each end mark that it gives.
-    Stalls: they never change a value, but may change how many zeros its code ends in.
+    Backpressure: stalls never change a value, but may change how many zeros its code ends in.
     """
 
     def __init__(self, config: OnlineConfig) -> None:
         streams = {"x": In(SYMBOLS), "y": In(SYMBOLS), "z": Out(SYMBOLS)}
         super().__init__(streams | {"coefficients": In(8 * COEFFICIENT_BITS)})
         self._corners = Corners(config.width)
-        self._places = {name: Place(config.count_bits) for name in "xyz"}
+        self._trackers = {name: CodeTracker(config.count_bits) for name in "xyz"}
         self._loading = Signal(name="loading", init=1)
         self._invalid, self._overflowed = (
             Signal(name=x, reset_less=True) for x in ("invalid", "overflowed")
@@ -38,14 +39,14 @@ class Cell(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.corners = corners = self._corners
-        for name, place in self._places.items():
+        for name, place in self._trackers.items():
             m.submodules[f"place_{name}"] = place
             m.d.comb += place.restart.eq(self._loading)
         m.d.comb += [
             corners.coefficients.eq(self.coefficients),
             corners.steps.load.eq(self._loading),
         ]
-        too_long = any_of([place.too_long for place in self._places.values()])
+        too_long = any_of([place.too_long for place in self._trackers.values()])
         overflow = wire(m, "overflow", self._overflowed | corners.facts.overflow | too_long)
         m.d.sync += [self._overflowed.eq(overflow), self._loading.eq(0)]
         self._take(m, ~self._give(m, overflow) & ~self._loading)
@@ -54,8 +55,8 @@ class Cell(Block):
         return m
 
     def _give(self, m: Module, overflow: Value) -> Value:
-        """Does what the result needs. Returns whether that takes this cycle."""
-        facts, steps, (x, y, z) = self._corners.facts, self._corners.steps, self._places.values()
+        """Gives a symbol of z, or prepares for one. Returns whether that takes this cycle."""
+        facts, steps, (x, y, z) = self._corners.facts, self._corners.steps, self._trackers.values()
         x_ends, y_ends = (
             Mux(place.ended, Mux(place.far, upper, 15 - upper), 15)
             for place, upper in zip((x, y), _UPPER_CORNERS, strict=True)
@@ -113,8 +114,8 @@ class Cell(Block):
         return giving | busy
 
     def _take(self, m: Module, free: Value) -> None:
-        """Each input has a register, so `ready` does not wait for the decision."""
-        steps, places = self._corners.steps, (self._places["x"], self._places["y"])
+        """Takes a symbol of x or y. Inputs are registered, so `ready` waits for no decision."""
+        steps, places = self._corners.steps, (self._trackers["x"], self._trackers["y"])
         held = [Flow(f"held_{name}", value=SYMBOL_BITS) for name in "xy"]
         x_waits, y_waits = (
             one.valid & ~place.ended for one, place in zip(held, places, strict=True)
@@ -156,3 +157,10 @@ class Cell(Block):
                 m.d.sync += self._overflowed.eq(1)
         with m.If(taking | self._loading):
             m.d.sync += turn.eq(taking & ~is_y)
+
+    @staticmethod
+    def cost(found: Inventory, config: OnlineConfig) -> None:
+        """Adds all the cells of a unit."""
+        cells = config.cells
+        found.add("cells", luts=cells * (170 + 16 * config.count_bits), ffs=cells * 50)
+        Corners.cost(found, config)

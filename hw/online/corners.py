@@ -6,13 +6,14 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib.wiring import Signature
 
 from ...model.online.cell import SIDES
-from ...model.online.config import COEFFICIENT_BITS
+from ...model.online.config import COEFFICIENT_BITS, OnlineConfig
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import any_of, wire
+from ..cost.inventory import Inventory
 
 # A bit of a code: it moves one end to the middle, which is `halved`, and may double the other.
 _NARROWING = {"bit": 1, "halved": 1, "doubled": 1}
-# At most one is asked for in a cycle. A mask has a bit for each corner.
+# At most one step is requested in a cycle. A mask has a bit for each corner.
 STEPS = Signature(
     {
         "load": Out(1),
@@ -27,7 +28,7 @@ FACTS = Signature(dict.fromkeys(_FLAGS, Out(4)) | {"overflow": Out(1)})
 
 
 class Corners(Block):
-    """Holds u and v at the four corners, and tells their signs.
+    """Holds u and v at the four corners, and gives their signs.
 
     A register has a bit more than its values may use. So no step can wrap round, and an `overflow`
     shows in the cycle after it, before anything is made of it. Cost: twenty adders.
@@ -58,18 +59,11 @@ class Corners(Block):
         ):
             m.d.comb += getattr(facts, f"{name}_negative").eq(Cat(x[-1] for x in side))
             m.d.comb += getattr(facts, f"{name}_zero").eq(Cat(x == 0 for x in side))
-            # One adder serves the pair that has corner 0, whichever operand it is, and one the
-            # other.
+            # For either operand, one adder serves the pair that has corner 0, and one the other.
             inner = [Mux(operand.is_y, side[k], side[3 - k]) for k in (1, 2)]
-            middles = [
-                wire(
-                    m,
-                    f"{name}_middle_{k}",
-                    halved((end + inner[k])[: self._width].as_signed(), operand),
-                    shape,
-                )
-                for k, end in enumerate((side[0], side[3]))
-            ]
+            sums = [x[: self._width].as_signed() for x in (side[0] + inner[0], side[3] + inner[1])]
+            means = [halved(x, operand) for x in sums]
+            middles = [wire(m, f"{name}_middle_{k}", x, shape) for k, x in enumerate(means)]
             for k, value in enumerate(side):
                 (x_pair, x_end), (y_pair, y_end) = (
                     next((n, pair.index(k)) for n, pair in enumerate(pairs) if k in pair)
@@ -95,3 +89,10 @@ class Corners(Block):
                 with m.Elif(getattr(steps, f"negate_{name}")[k]):
                     m.d.sync += value.eq(-value)
         return m
+
+    @staticmethod
+    def cost(found: Inventory, config: OnlineConfig) -> None:
+        bits = config.cells * config.width
+        found.add("corners", luts=72 * bits, ffs=8 * bits)
+        if not config.expression:  # constant coefficients need no multiplexer
+            found.add("coefficients", luts=8 * 3 * bits)

@@ -6,6 +6,8 @@ from typing import Any
 from amaranth.hdl import Cat, Const, EnableInserter, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib.wiring import connect, flipped
 
+from ...families.ecp5 import DELAYS
+from ...families.resources import Resources
 from ...model.online.config import COEFFICIENT_BITS, OnlineConfig
 from ...model.online.expression import Operation
 from ...model.online.symbols import SYMBOL_BITS, Symbol, to_symbols
@@ -13,9 +15,11 @@ from ...model.rational.continued import Pair
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import wire
 from ..base.streams import Outbox, SkidBuffer, Unit, fields_of
+from ..cost.inventory import Inventory
 from .cell import Cell
-from .cost import WORDS_IN_FLIGHT
-from .place import SYMBOLS
+from .tracker import SYMBOLS
+
+WORDS_IN_FLIGHT = 2
 
 
 class Constant(Block):
@@ -84,7 +88,7 @@ class Online(Unit):
     """Exact rational arithmetic on continued fractions, a bit at a time, most significant first.
 
     Ports: a word in has a symbol of each variable, and a word out one of the result.
-    Stalls: the whole tree stands still while a word is missing or the reply is held up, so a reply
+    Backpressure: the whole tree stalls while a word is missing or the reply is held up, so a reply
     is the same to the last symbol however it is timed. Cost: no multiplier.
     """
 
@@ -100,8 +104,7 @@ class Online(Unit):
         connect(m, flipped(self.commands), intake.source)
         connect(m, outbox.sink, flipped(self.replies))
 
-        # Words that follow the last end mark are dropped, and the result waits for the packet's
-        # end.
+        # Words after the last end mark are dropped, and the result waits for the packet's end.
         ended, complete = Signal(len(config.variables)), Signal()
         offered = intake.valid & ~complete
         running = wire(m, "running", outbox.room & (complete | offered & ~ended.all()))
@@ -126,3 +129,13 @@ class Online(Unit):
         with m.If(finishing):
             m.d.sync += [ended.eq(0), complete.eq(0)]
         return m
+
+
+def resources(config: OnlineConfig) -> Resources:
+    found = Inventory("online")
+    found.add("control", luts=40, ffs=30)
+    found.add("intake", luts=config.input_bits, ffs=2 * config.input_bits)
+    Cell.cost(found, config)
+    found.memories.append(Outbox.memory(config.output_bits, WORDS_IN_FLIGHT))
+    found.delays |= {"logic": 12, "carries": 2 * DELAYS.carry * config.width}
+    return found.resources()

@@ -96,12 +96,8 @@ class Cofactors(Block):
         m = Module()
         step, load = self.step, self.load
         for names, trail, lead in ("ac", self.a, self.c), ("bd", self.b, self.d):
-            total = wire(
-                m,
-                f"{names}_total",
-                trail + Mux(step.twice, lead.shift_left(1), Mux(step.once, lead, 0)),
-                lead.shape(),
-            )
+            multiple = Mux(step.twice, lead.shift_left(1), Mux(step.once, lead, 0))
+            total = wire(m, f"{names}_total", trail + multiple, lead.shape())
             with m.If(load.valid):
                 m.d.sync += [trail.eq(getattr(load, names[0])), lead.eq(getattr(load, names[1]))]
             with m.Elif(step.valid & step.up):

@@ -1,4 +1,4 @@
-"""Watches the convergents go by, keeps the right one, and stops the run."""
+"""The block that selects a convergent, and stops Euclid's algorithm."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from .membership import Membership
 
 
 class Judge(Block):
-    """Decides two cycles behind the cofactors, so that no test slows the Euclidean loop.
+    """Tests each convergent two cycles behind the cofactors, so that no test slows their loop.
 
     Ports: `start` comes with a run's load, and `nonzero` says that its p/q is not 0/0. The kept
     convergent is the last in the format; if `recovering`, the last with a denominator up to
@@ -60,7 +60,7 @@ class Judge(Block):
         )
         enough = self.expanding | self.reconstructing & seen.small_remainder
 
-        # The run's end is heard just after its last convergent's verdict.
+        # `ended` is delayed until just after the last convergent's test.
         active, ending = Signal(), Signal(2)
         m.d.sync += [ending.eq(Cat(self.ended, ending)), best.valid.eq(0)]
         with m.If(active & seen.valid & keep):

@@ -1,4 +1,4 @@
-"""Whether a convergent is in the format."""
+"""The test of whether a convergent is in the format."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from ...model.rational.systems import FixedSlash, FloatingSlash, NumberSystem
 from ..base.ports import Block, In, Out
 from ..base.registers import register
+from ..cost.inventory import Inventory
 from .euclid import STEP
 
 
@@ -71,9 +72,16 @@ class Membership(Block):
             m.d.sync += [ab.eq(new_ab), mixed.eq(new_mixed[2:]), cd.eq(cd[4:])]
         return [outgrown, cd > self._system.limit]
 
+    @staticmethod
+    def cost(found: Inventory, system: NumberSystem) -> None:
+        if isinstance(system, FloatingSlash):
+            found.add("lengths", luts=2 * system.bits * system.bits.bit_length())
+        elif not isinstance(system, FixedSlash):
+            found.add("products", luts=24 * system.bits, ffs=3 * system.bits)
+
 
 def _smeared(value: Value) -> Value:
-    """Each bit ored with all above it, in logarithmic depth."""
+    """Each bit ORed with all above it, in logarithmic depth."""
     for level in range((len(value) - 1).bit_length()):
         value = value | value[1 << level :]
     return value

@@ -5,12 +5,16 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal, ValueLike
 from amaranth.lib.wiring import connect
 
+from ...families.ecp5 import DELAYS
+from ...families.resources import Resources
 from ...model.rational.config import ADDITIVE, RationalConfig, RationalOp
 from ..base.ports import Flow
 from ..base.registers import register
 from ..base.streams import Unit, fields_of, unless_reset
+from ..cost.inventory import Inventory
 from .euclid import Cofactors, Remainders
 from .judge import Judge
+from .membership import Membership
 
 
 class Rational(Unit):
@@ -21,7 +25,7 @@ class Rational(Unit):
 
     Ports: the words of `RationalConfig.input_layout` and `output_layout`. Each word is one
     operation, and its `last` is passed on. Latency: as `RationalModel` counts it.
-    Stalls: the next word is taken after the answer has left. Cost: no multiplier and no RAM.
+    Backpressure: the next word waits until the answer has left. Cost: no multiplier and no RAM.
     """
 
     def __init__(self, config: RationalConfig) -> None:
@@ -95,7 +99,7 @@ class Rational(Unit):
     def _run(
         self, m: Module, when: ValueLike, state: str, p: ValueLike, q: ValueLike, **seed: ValueLike
     ) -> None:
-        """Starts a run. The seed defaults to (0, 1, 1, 0), and a run with that one is judged."""
+        """Starts a run. The seed defaults to (0, 1, 1, 0), and only such a run is judged."""
         load = self._cofactors.load
         m.d.sync += self._remainders.load.send(when, p=p, q=q)
         m.d.sync += [
@@ -243,3 +247,12 @@ class Rational(Unit):
             self._reply(
                 m, 1, p=best.p, q=best.q, found=~c[-1], negative=job.x_negative, inexact=~best.exact
             )
+
+
+def resources(config: RationalConfig) -> Resources:
+    found = Inventory("rational")
+    found.add("control", luts=100, ffs=60)
+    found.add("terms", luts=74 * config.width, ffs=42 * config.width)  # in all the blocks
+    Membership.cost(found, config.system)
+    found.delays |= {"logic": 4.5, "carries": DELAYS.carry * config.exact_bits}
+    return found.resources()

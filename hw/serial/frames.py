@@ -24,7 +24,7 @@ HEADER = FlowSignature(sequence=8, marks=8, length=PLACE)
 
 
 class _Crc(Block):
-    """Works out a CRC-32 a bit at a time, which is small, and still keeps ahead of the line.
+    """A bit-serial CRC-32, which is small, and still keeps ahead of the line.
 
     Ports: `start` begins a frame. `crc` and `matches` are up to date ten cycles after a `byte`.
     """
@@ -34,15 +34,15 @@ class _Crc(Block):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.processor = processor = CRC32_ISO_HDLC(data_width=1).create()
+        m.submodules.processor = crc = CRC32_ISO_HDLC(data_width=1).create()
         m.d.comb += [
-            processor.start.eq(self.start),
-            self.crc.eq(processor.crc),
-            self.matches.eq(processor.match_detected),
+            crc.start.eq(self.start),
+            self.crc.eq(crc.crc),
+            self.matches.eq(crc.match_detected),
         ]
         rest = Signal(9)  # the bits to come, under a one that marks their end
         m.d.sync += rest.eq(Mux(self.byte.valid, Cat(self.byte.data, 1), rest[1:]))
-        m.d.comb += [processor.data.eq(rest[0]), processor.valid.eq(rest[1:].any())]
+        m.d.comb += [crc.data.eq(rest[0]), crc.valid.eq(rest[1:].any())]
         return m
 
 
@@ -50,7 +50,7 @@ class FrameReader(Block):
     """Finds the frames in a series of bytes: it undoes the escapes and checks the CRC.
 
     Ports: `opening` is high as a frame's first byte arrives. `stored` gives each later byte after
-    the header, the CRC's too, with its place. `frame` is valid for a cycle if all was sound and
+    the header, the CRC's too, with its offset. `frame` is valid for a cycle if the CRC is right and
     the payload is whole words.
     """
 

@@ -69,7 +69,7 @@ class _CommandBuffer(Block):
 class _ReplyRing(Block):
     """Keeps the reply's bytes in a ring until the host has shown that they arrived.
 
-    It is no FIFO, since the bytes of a frame that was lost must be read again.
+    The ring is no FIFO, since the bytes of a frame that was lost must be read again.
 
     `advance` drops those on offer and offers all that have come since: `length` of them, which
     end the packet if `last`. `data` is the one at the last cycle's `offset`.

@@ -1,4 +1,4 @@
-"""Bytes on a wire: eight data bits, no parity, one stop bit."""
+"""A UART: eight data bits, no parity, one stop bit."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ BYTE = FlowSignature(data=8)
 class UartReceiver(Block):
     """Samples `rx` in the middle of each bit of `divisor` cycles, after two synchronising stages.
 
-    Ports: `byte` is valid for one cycle. One with a bad stop bit is dropped.
+    Ports: `byte` is valid for one cycle. A byte with a bad stop bit is dropped.
     """
 
     def __init__(self, divisor: int) -> None:

@@ -5,16 +5,18 @@ from typing import Any
 from amaranth.hdl import Module, Mux, Signal, Value
 
 from ...model.systolic.config import SystolicConfig
-from ...model.systolic.timing import Timing
+from ...model.systolic.timing import SELECT, Timing
 from ..arithmetic.circuit import computed
+from ..base.delay import delay_line
 from ..base.ports import Block, In, Out
 from ..base.registers import delay, index, register
+from ..cost.inventory import Inventory
 from .finish import results
-from .rows import circulating, held, later
+from .rows import circulating, delay_cost, held
 
 
 class Converter(Block):
-    """One lane's values, from residues to an integer.
+    """Converts one lane's residues to integers.
 
     Step k reduces a value of prime k's turn to its digit, keeps that, and takes it out of the
     later primes' values as they pass. Then the digits, times their weights, are added up. The sum
@@ -39,10 +41,8 @@ class Converter(Block):
 
     def _step(self, m: Module, number: int, value: Value, prime: Value) -> Value:
         config, circuit = self._config, self._config.residues.digit(number)
-        digit, cycles = (
-            computed(m, f"digit_{number}", circuit, value=value),
-            circuit.fastest.latency,
-        )
+        digit = computed(m, f"digit_{number}", circuit, value=value)
+        cycles = circuit.fastest.latency
         own = delay(m, f"own_{number}", prime == number, cycles)
         value = register(
             m, f"value_{number}", Mux(own, digit, delay(m, f"passing_{number}", value, cycles))
@@ -57,19 +57,26 @@ class Converter(Block):
             config.residues.carrying(number),
             value=value,
             digit=register(m, f"carried_{number}", Mux(is_later, kept, 0)),
-            prime=delay(m, f"carry_prime_{number}", prime, cycles + 1),
+            prime=delay(m, f"carry_prime_{number}", prime, cycles + SELECT),
         )
 
     def _sum(self, m: Module, digit: Value, prime: Value) -> Value:
         config, bits, stages = self._config, self._config.result_bits, self._timing.adding
         weighing = config.residues.weighing(bits)
         term = computed(m, "weigh", weighing, digit=digit, prime=prime)
-        restart = delay(m, "restart", prime == 0, weighing.fastest.latency - 1)
+        restart = delay(m, "restart", prime == 0, weighing.fastest.latency - SELECT)
         before = Signal(bits, reset_less=True)
         total = computed(m, "add", config.residues.adding(bits), stages, a=term, b=before)
-        so_far = later(m, "sums", total, config.turn - 1 - stages, holds="partial_sums")
+        so_far = delay_line(m, "sums", total, config.turn - SELECT - stages, holds="partial_sums")
         m.d.sync += before.eq(Mux(restart, -config.bound, so_far))
         return total
+
+    @staticmethod
+    def cost(found: Inventory, config: SystolicConfig, copies: int) -> None:
+        bits, loop = config.result_bits, config.turn - SELECT
+        found.add("exact results", luts=2 * copies * bits, ffs=3 * copies * bits)
+        delay_cost(found, "digits", copies * (len(config.primes) - 1), config.residues.width, loop)
+        delay_cost(found, "sums", copies, bits, loop - Timing(config).adding)
 
 
 class Conversion(Block):

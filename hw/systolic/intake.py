@@ -1,22 +1,36 @@
-"""From the input stream, which may have gaps, to whole systems at their fixed times."""
+"""The input buffer: from a stream that may have gaps to whole systems on a fixed schedule."""
 
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 
+from ...families.resources import Memory
 from ...model.systolic.config import SystolicConfig
-from ...model.systolic.timing import FETCH, Timing, waiting_systems
+from ...model.systolic.timing import FETCH, HOLD, Timing
 from ..arithmetic.circuit import computed
 from ..base.contracts import contracts
 from ..base.ports import Block, Flow, In, Out
 from ..base.ram import HeldRam
 from ..base.registers import choose, delay, index, quiet_for, register
 from ..base.streams import unless_reset, words
-from .rows import beats, entry_column, held, walk
+from ..cost.inventory import Inventory
+from .rows import beats, held, walk
+
+
+def _buffer(config: SystolicConfig) -> tuple[int, Memory]:
+    """The buffer's slots, and its RAM. Small systems come so fast that more are in flight."""
+    slots = 8 if config.rows < 8 else 4
+    depth = slots << (config.rows - 1).bit_length()
+    return slots, Memory("waiting systems", 1, depth, config.entry_bits * config.columns)
+
+
+def _entry_column(config: SystolicConfig, number: int) -> int:
+    """The column of an input word that holds the entry with this `number`."""
+    return config.columns - 1 - number if number < config.sides else number - config.sides
 
 
 class Intake(Block):
-    """Keeps a few systems, and launches each once for every prime, while there is `room`.
+    """Buffers a few systems, and launches each once for every prime, while there is `room`.
 
     While any system is among the stages, launches are whole turns apart. So each stage has its
     own cycle of the turn in which to ask for an inverse. A system that its packet cuts short gets
@@ -24,7 +38,8 @@ class Intake(Block):
     """
 
     def __init__(self, config: SystolicConfig) -> None:
-        self._config, self._timing, self._slots = config, Timing(config), waiting_systems(config)
+        self._config, self._timing = config, Timing(config)
+        self._slots, self._ram = _buffer(config)
         sink = beats(config, config.lanes(0), config.residues.width)
         super().__init__(
             {"commands": In(words(config.input_bits)), "room": In(1), "sink": Out(sink)}
@@ -33,11 +48,8 @@ class Intake(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         config = self._config
-        depth = self._slots << (config.rows - 1).bit_length()
-        m.submodules.rows = ram = HeldRam(
-            "waiting_systems", config.entry_bits * config.columns, depth
-        )
-        # The systems that are whole, that have been launched, and that are read for the last time.
+        m.submodules.rows = ram = HeldRam("waiting_systems", self._ram.width, self._ram.depth)
+        # Counts of the systems that are stored whole, launched, and read for the last time.
         counts = {
             x: Signal(range(2 * self._slots), name=x) for x in ("filled", "launched", "freed")
         }
@@ -49,11 +61,11 @@ class Intake(Block):
         with m.If(place.active & place.final & place.row_ends & reading.final):
             m.d.sync += counts["freed"].eq(counts["freed"] + 1)
         row = register(m, "row", ram.data)
-        self._send(m, launch, row, delay(m, "beat", place.beat, FETCH - 1), reading)
+        self._send(m, launch, row, delay(m, "beat", place.beat, FETCH - HOLD), reading)
         return m
 
     def _fill(self, m: Module, ram: HeldRam, filled: Signal, freed: Signal) -> list[Signal]:
-        """Gives, for each slot, whether its system ends the packet and whether it was short."""
+        """Stores the rows. Returns each slot's `last` and `short` bits."""
         config, commands = self._config, self.commands
         row, slot = Signal(index(config.rows)), Signal.like(filled, name="slot")
         padding, space = Signal(), Signal(init=1)
@@ -103,7 +115,9 @@ class Intake(Block):
         prime = delay(m, "prime", reading.prime, FETCH)
         for lane, result in enumerate(sink.data):
             numbers = range(lane * config.fold, min((lane + 1) * config.fold, config.columns))
-            entries = [row.word_select(entry_column(config, x), config.entry_bits) for x in numbers]
+            entries = [
+                row.word_select(_entry_column(config, x), config.entry_bits) for x in numbers
+            ]
             entry = register(m, f"entry_{lane}", choose(beat, entries))
             m.d.comb += result.eq(computed(m, f"residue_{lane}", circuit, value=entry, prime=prime))
         late = launch.delayed(m, FETCH + circuit.fastest.latency, spacing=config.turn)
@@ -115,3 +129,8 @@ class Intake(Block):
         if config.exact:
             m.d.sync += sink.header.send(late.valid, prime=late.prime, missed=0, free_column=0)
             m.d.comb += sink.free.eq(0)
+
+    @staticmethod
+    def cost(found: Inventory, config: SystolicConfig) -> None:
+        found.add("intake", luts=config.input_bits, ffs=config.input_bits)
+        found.memories.append(_buffer(config)[1])

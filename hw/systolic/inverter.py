@@ -1,13 +1,15 @@
-"""An inverse in every cycle, which all the stages share."""
+"""The fully pipelined modular inverter that all the stages share."""
 
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Value, signed
 
 from ...circuits.channels import Residues, division_steps
+from ...model.systolic.timing import OPERAND
 from ..arithmetic.circuit import computed
 from ..base.ports import Block, In, Out
 from ..base.registers import choose, delay, index, register, wire
+from ..cost.inventory import Inventory
 
 
 class StreamingInverter(Block):
@@ -31,12 +33,12 @@ class StreamingInverter(Block):
         if not residues.looks_up:
             steps = division_steps(residues.width)
             inputs = self._divide(m, steps)
-            inputs["prime"] = delay(m, "prime", self.prime, 1 + steps)
+            inputs["prime"] = delay(m, "prime", self.prime, OPERAND + steps)
         m.d.comb += self.result.eq(computed(m, "scaled", residues.inverse, **inputs))
         return m
 
     def _divide(self, m: Module, steps: int) -> dict[str, Value]:
-        """Each step needs one bit of f and g fewer than the last, and the end needs two of f."""
+        """The division steps. Each needs a bit less of f and g, and the end needs two bits of f."""
         width = self._residues.width + 1
         primes = [Const(p, signed(width)) for p in self._residues.primes]
         f: Value = register(m, "f_0", choose(self.prime, primes), signed(width))
@@ -59,6 +61,13 @@ class StreamingInverter(Block):
             flipped = (behind.as_unsigned() ^ swap.replicate(len(behind))).as_signed()
             behind = register(m, f"behind_{step}", flipped - 1, range(-step - 1, step + 1))
         return {"multiple": u, "negative": f[1]}
+
+    @staticmethod
+    def cost(found: Inventory, residues: Residues) -> None:
+        if not residues.looks_up:
+            steps = division_steps(residues.width)
+            bits = steps * (residues.width + steps // 2)  # of f or g, and of u or v, in all steps
+            found.add("inverter", luts=3 * bits, ffs=2 * bits)
 
 
 def _stepped(x: Value, y: Value, odd: Value, subtract: Value, bits: int) -> Value:

@@ -10,19 +10,24 @@ from typing import Any
 from amaranth.hdl import Module, Signal, Value, signed
 from amaranth.lib.wiring import Signature
 
+from ...model.design.latency import LONGEST_IN_REGISTERS
 from ...model.systolic.config import SystolicConfig
-from ...model.systolic.timing import LONGEST_IN_REGISTERS, SHUFFLE, shuffle_depth
-from ..base.delay import DelayLine
+from ...model.systolic.timing import SELECT, SHUFFLE
+from ...support.rounding import ceil_log2
+from ..base.delay import DelayLine, delay_line
 from ..base.ports import Block, Flow, FlowSignature, In, Out
 from ..base.ram import HeldRam
-from ..base.registers import delay, index, register
+from ..base.registers import index, register
+from ..cost.inventory import Inventory
+from ..cost.mapping import SHORTEST_SHIFT
 
 
 def header_fields(config: SystolicConfig) -> dict[str, Any]:
-    """`det` is the pivots' product so far, but for its sign. `last` ends the packet.
+    """The fields that come with a system's first beat.
 
-    With several primes, a system comes once for each. `missed` says that the column `free_column`
-    has had no pivot.
+    `det` is the pivots' product so far, and `negative` its sign. `last` ends the packet, and
+    `short` says that it ended too soon. With several primes, a system comes once for each `prime`.
+    `missed` says that the column `free_column` has had no pivot.
     """
     fields: dict[str, Any] = {"det": config.residues.width, "negative": 1, "last": 1, "short": 1}
     if config.exact:
@@ -35,17 +40,12 @@ def header_fields(config: SystolicConfig) -> dict[str, Any]:
 
 
 def beats(config: SystolicConfig, lanes: int, bits: int) -> Signature:
-    """`free` is the row's entry in the free column, and holds for all of its beats."""
+    """A port for systems. `free` is the row's entry in the free column, for all of its beats."""
     members = {
         "header": Out(FlowSignature(**header_fields(config))),
         "data": Out(bits).array(lanes),
     }
     return Signature(members | ({"free": Out(config.residues.width)} if config.exact else {}))
-
-
-def entry_column(config: SystolicConfig, number: int) -> int:
-    """The place in an input word of the entry with that number."""
-    return config.columns - 1 - number if number < config.sides else number - config.sides
 
 
 def held(m: Module, name: str, flow: Flow) -> Flow:
@@ -57,25 +57,24 @@ def held(m: Module, name: str, flow: Flow) -> Flow:
     return kept
 
 
-def later(m: Module, name: str, value: Value, cycles: int, *, holds: str) -> Value:
-    """Through registers if they are few, and otherwise through a RAM."""
+def delay_cost(found: Inventory, name: str, copies: int, bits: int, cycles: int) -> None:
+    """Adds a `delay_line` of any length."""
     if cycles <= LONGEST_IN_REGISTERS:
-        return delay(m, name, value, cycles)
-    m.submodules[name] = line = DelayLine(holds, len(value), cycles)
-    m.d.comb += line.early.eq(value)
-    late: Value = line.late
-    return late
+        found.add("delays", ffs=copies * cycles * bits)
+        found.shifted += copies * bits if cycles >= SHORTEST_SHIFT else 0
+    elif copies and bits:
+        found.memories.append(DelayLine.memory(name, copies, bits, cycles))
 
 
 def circulating(
     m: Module, name: str, value: Value, load: Value, cycles: int, *, holds: str
 ) -> tuple[Value, Value]:
-    """Keeps the last `cycles` values that were loaded, and shows them over and over.
+    """A recirculating buffer, which repeats the last `cycles` values that were loaded.
 
-    Gives them a cycle after they were loaded, and `cycles` after.
+    Returns its two taps: a cycle after the load, and `cycles` after.
     """
     newest = Signal(len(value), name=name, reset_less=True)
-    oldest = later(m, f"{name}_round", newest, cycles - 1, holds=holds)
+    oldest = delay_line(m, f"{name}_round", newest, cycles - SELECT, holds=holds)
     with m.If(load):
         m.d.sync += newest.eq(value)
     with m.Else():
@@ -83,15 +82,11 @@ def circulating(
     return newest, oldest
 
 
-def prime_of(header: Flow) -> Any:
-    return getattr(header, "prime", None)
-
-
 class Walk(Block):
     """Counts a system's beats, from the cycle after its `start`.
 
-    Ports: while it is `active`, `row` and `beat` say where it is. `first` and `final` mark those
-    rows, and `row_ends` the last beat of any.
+    Ports: while it is `active`, `row` and `beat` are the position. `first` and `final` mark the
+    first and last rows, and `row_ends` the last beat of any row.
     """
 
     def __init__(self, config: SystolicConfig) -> None:
@@ -136,9 +131,14 @@ class Shuffle(Block):
     """
 
     def __init__(self, holds: str, config: SystolicConfig, bits: int, cycles: int) -> None:
-        self._holds, self._depth, self._cycles = holds, shuffle_depth(config, cycles), cycles
+        self._holds, self._depth, self._cycles = holds, self.depth(config, cycles), cycles
         ports = {"early": In(bits), "offset": In(offset_shape(config)), "late": Out(bits)}
         super().__init__(ports, data=["late"])
+
+    @staticmethod
+    def depth(config: SystolicConfig, cycles: int) -> int:
+        """The RAM's words. A row that the pivot row overtakes waits `fold` cycles longer."""
+        return 1 << ceil_log2(cycles + config.fold)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -1,30 +1,32 @@
-"""One stage of the chain, which clears one column of each system that passes."""
+"""One stage of the chain, which clears one column of each system that passes.
+
+A stage follows a fixed schedule, whose times are named in `Timing`:
+
+    decided     the search has seen the whole column, and has chosen the pivot
+    planned     the pivot goes to the shared inverter
+    replayed    the inverse is back, and the column leaves its RAM, pivot first
+    + factor    each row leaves its RAM, and meets its factor in the lanes
+    + lane      the rows leave the stage
+"""
 
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import Signature
 
+from ...families.resources import Memory
 from ...model.systolic.config import SystolicConfig
-from ...model.systolic.timing import LANE_REGISTERS, SHUFFLE, Timing
+from ...model.systolic.timing import HOLD, OPERAND, ORDER, SELECT, SHUFFLE, Timing
 from ..arithmetic.circuit import computed
+from ..base.delay import delay_line
 from ..base.ports import Block, Flow, FlowSignature, In, Out
 from ..base.registers import delay, index, register, times
-from .rows import (
-    Shuffle,
-    beats,
-    circulating,
-    header_fields,
-    held,
-    later,
-    offset_shape,
-    prime_of,
-    walk,
-)
+from ..cost.inventory import Inventory
+from .rows import Shuffle, beats, circulating, delay_cost, header_fields, held, offset_shape, walk
 
 
 def inverse_port(config: SystolicConfig) -> Signature:
-    """The outputs are zero unless the stage asks. `inverse` is `Timing.service` later."""
+    """A stage's port to the shared inverter. The outputs are zero except in a request."""
     width = config.residues.width
     return Signature(
         {"pivot": Out(width), "prime": Out(index(len(config.primes))), "inverse": In(width)}
@@ -32,11 +34,11 @@ def inverse_port(config: SystolicConfig) -> Signature:
 
 
 class Search(Block):
-    """Finds the first row that has no pivot yet, and an entry other than zero in this column.
+    """The pivot search: finds the first row that has no pivot yet and is not zero in this column.
 
-    Such rows are behind the others. Ports: `entry` and `free` are each row's, for all its beats,
-    from `fold` + 1 cycles after they came. `choice` is the header at `Timing.decided`, with the
-    `pivot` and its `source` row. If there is none, `found` is low and the pivot is zero.
+    Rows with a pivot come before the others. Ports: `entry` and `free` are a row's entries in this
+    column and the free one, `fold` + `HOLD` cycles after its first beat. `choice` is the header at
+    `Timing.decided`, with the `pivot` and its `source` row. With none, `found` and `pivot` are 0.
     """
 
     def __init__(self, config: SystolicConfig, number: int) -> None:
@@ -51,10 +53,8 @@ class Search(Block):
         m = Module()
         config, source = self._config, self.source
         lane, beat = divmod(config.columns - 1 - self._number, config.fold)
-        place, header = (
-            walk(m, "walk", config, source.header.valid),
-            held(m, "header", source.header),
-        )
+        place = walk(m, "walk", config, source.header.valid)
+        header = held(m, "header", source.header)
         arrived: Value = register(m, "arrived", source.data[lane])
         if beat < config.fold - 1:
             caught = Signal.like(arrived, name="caught")
@@ -87,10 +87,10 @@ class Search(Block):
 
 
 class StageLane(Block):
-    """Keeps its entries of the pivot's row, and adds a multiple of them to each row's.
+    """A multiply-add lane, which adds `factor` times its part of the pivot row to each row's.
 
-    Ports: that row comes `first`. With `clear`, its own entries are left out of the sum.
-    Latency: `Timing.lane`.
+    Ports: `first` marks the pivot row, which the lane keeps. With `clear`, `entry` is left out of
+    the sum. Latency: `Timing.lane`.
     """
 
     def __init__(self, config: SystolicConfig) -> None:
@@ -102,7 +102,7 @@ class StageLane(Block):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         config = self._config
-        # These two come a cycle ahead, so that each lane has them from registers of its own.
+        # `first` and `clear` come a cycle early, so that each lane can register them.
         first, clear = register(m, "keeping", self.first), register(m, "clearing", self.clear)
         result = computed(
             m,
@@ -116,19 +116,32 @@ class StageLane(Block):
         m.d.comb += self.result.eq(result)
         return m
 
+    @staticmethod
+    def cost(found: Inventory, config: SystolicConfig, copies: int) -> None:
+        width = config.residues.width
+        found.add("lanes", luts=copies * width * min(config.fold, 2), ffs=copies * width * 5)
+        delay_cost(found, "pivot's row", copies, width, config.fold - SELECT)
+
+
+def _waits(timing: Timing) -> tuple[int, int, int]:
+    """The cycles in a stage's delay lines: for its column, its rows, and the free column."""
+    column = timing.replayed - (timing.config.fold + HOLD)
+    return column, timing.replayed + timing.factor - OPERAND, timing.factor + timing.lane - SELECT
+
 
 class Stage(Block):
-    """Clears a column, the last that is left. The pivot's row moves to the front, times -1 / pivot.
+    """Clears the last column that is left. The pivot row moves to the front, times -1 / pivot.
 
     The rows wait in a RAM while the pivot is found and inverted. The multiplier that makes each
-    row's factor is free for the pivot's own row, and takes the pivot into the determinant then.
+    row's factor is idle for the pivot row, and multiplies the determinant by the pivot then.
 
-    In an exact unit, the first column without a pivot is kept, and its system passes unchanged.
-    Any other makes the determinant zero. Latency: `Timing.stage`, whatever the system.
+    In an exact unit, the first column without a pivot is kept as the free column, and its system
+    passes unchanged. Any other makes the determinant zero. Latency: `Timing.stage`, always.
     """
 
     def __init__(self, config: SystolicConfig, number: int) -> None:
         self._config, self._number, self._timing = config, number, Timing(config)
+        self._column_wait, self._rows_wait, self._free_wait = _waits(self._timing)
         width = config.residues.width
         super().__init__(
             {
@@ -148,14 +161,13 @@ class Stage(Block):
             m.d.comb += search.source.free.eq(self.source.free)
         plan = self._plan(m, search.choice)
 
-        # The rows are asked for `SHUFFLE` cycles before they are wanted, from registers.
-        wait = timing.replayed - SHUFFLE - 2 - (timing.decided + 1)
-        plan = plan.delayed(m, wait, spacing=config.turn)
+        ordering = timing.replayed - SHUFFLE - ORDER  # when the RAMs' offsets must be begun
+        plan = plan.delayed(m, ordering - timing.planned, spacing=config.turn)
         offset, first = self._order(m, plan)
-        plan = plan.delayed(m, SHUFFLE + 1, spacing=config.turn)
+        plan = plan.delayed(m, timing.replayed - HOLD - ordering, spacing=config.turn)
         early = Cat(search.entry, search.free) if config.exact else search.entry
         m.submodules.entries = entries = Shuffle(
-            "stage_column", config, len(early), timing.replayed - 1 - config.fold
+            "stage_column", config, len(early), self._column_wait
         )
         m.d.comb += [entries.early.eq(early), entries.offset.eq(offset)]
 
@@ -165,17 +177,18 @@ class Stage(Block):
         self._lanes(m, now, first, factor, offset)
         if config.exact:
             free = register(m, "free", Mux(now.keeps, entry, free))
-            free = later(m, "frees", free, timing.factor + timing.lane - 1, holds="free_column")
+            free = delay_line(m, "frees", free, self._free_wait, holds="free_column")
             m.d.comb += self.sink.free.eq(free)
 
         header = self.sink.header.like("header")
-        late = plan.delayed(m, timing.factor, spacing=config.turn)
+        late = plan.delayed(m, HOLD + timing.factor - SELECT, spacing=config.turn)  # beside `det`
         m.d.comb += [*header.follow(late), header.det.eq(det)]
-        m.d.comb += self.sink.header.follow(header.delayed(m, timing.lane + 1, spacing=config.turn))
+        leaving = header.delayed(m, SELECT + timing.lane, spacing=config.turn)
+        m.d.comb += self.sink.header.follow(leaving)
         return m
 
     def _plan(self, m: Module, choice: Flow) -> Flow:
-        """Asks for the inverse. The next stage's header, but for its det, is a cycle later."""
+        """Requests the inverse. Returns the next stage's header, but for its `det`."""
         config = self._config
         m.d.sync += self.inverter.pivot.eq(Mux(choice.valid, choice.pivot, 0))
         plan = Flow("plan", **header_fields(config), source=index(config.rows), keeps=1)
@@ -185,41 +198,39 @@ class Stage(Block):
         if config.exact:
             m.d.sync += self.inverter.prime.eq(Mux(choice.valid, choice.prime, 0))
             with m.If(~choice.found & ~choice.missed):
-                # The row that will be left over is that many places below this column's.
+                # The row that will be left over is `number` rows below this column's own.
                 m.d.sync += plan.negative.eq(choice.negative ^ self._number % 2)
                 m.d.sync += [plan.source.eq(0), plan.keeps.eq(1), plan.missed.eq(1)]
                 m.d.sync += plan.free_column.eq(config.rows - 1 - self._number)
         return plan
 
     def _order(self, m: Module, plan: Flow) -> tuple[Value, Value]:
-        """Each beat's offset in the RAMs, and whether its row is first, two cycles later."""
+        """Each beat's offset in the RAMs, and whether its row is the pivot's, `ORDER` later."""
         config = self._config
         place, source = walk(m, "replay", config, plan.valid), held(m, "ordered", plan).source
         behind = Mux(place.row <= source, -config.fold, 0)
         offset = Mux(place.first, times(source, config.fold), behind)
-        return register(m, "offset", offset, offset_shape(config)), register(
-            m, "opening", place.first
-        )
+        offset = register(m, "offset", offset, offset_shape(config))
+        return offset, register(m, "opening", place.first)
 
     def _factors(
         self, m: Module, plan: Flow, now: Flow, first: Value, entry: Value
     ) -> tuple[Value, Value]:
-        """Each row's factor, `Timing.factor` after its entry. A cycle sooner comes the det."""
-        config, cycles = self._config, self._timing.factor
+        """Each row's factor, `Timing.factor` after its entry, and `SELECT` sooner the `det`."""
+        config, multiplying = self._config, self._timing.factor - SELECT
         arriving = Flow("inverse", value=config.residues.width)
         m.d.comb += arriving.send(plan.valid, value=self.inverter.inverse)
         inverse = held(m, "inverse_now", arriving).value
-        prime = prime_of(now)
         product = computed(
             m,
             "factors",
             config.residues.product,
             a=register(m, "multiplier", Mux(first & now.keeps, 1, entry), len(entry)),
             b=register(m, "multiplicand", Mux(first, now.det, inverse)),
-            prime=None if prime is None else register(m, "factor_prime", prime),
+            prime=register(m, "factor_prime", now.prime) if config.exact else None,
         )
-        own = held(m, "inverse_late", arriving.delayed(m, cycles - 1, spacing=config.turn)).value
-        is_first = delay(m, "first_factor", first, cycles - 1)
+        own = held(m, "inverse_late", arriving.delayed(m, multiplying, spacing=config.turn)).value
+        is_first = delay(m, "first_factor", first, multiplying)
         return register(m, "factor", Mux(is_first, own, product)), product
 
     def _lanes(self, m: Module, now: Flow, first: Value, factor: Value, offset: Value) -> None:
@@ -228,14 +239,12 @@ class Stage(Block):
         if not count:
             return
         early = register(m, "rows", Cat(self.source.data[:count]))
-        m.submodules.rows = rows = Shuffle(
-            "stage_rows", config, len(early), timing.replayed + timing.factor - 1
-        )
+        m.submodules.rows = rows = Shuffle("stage_rows", config, len(early), self._rows_wait)
         m.d.comb += [
             rows.early.eq(early),
             rows.offset.eq(delay(m, "offset", offset, timing.factor)),
         ]
-        ahead = timing.factor - LANE_REGISTERS
+        ahead = timing.factor - OPERAND
         marks = {
             "first": delay(m, "keep", first, ahead),
             "clear": delay(m, "clear", first & ~now.keeps, ahead),
@@ -246,3 +255,23 @@ class Stage(Block):
             m.submodules[f"lane_{k}"] = lane = StageLane(config)
             m.d.comb += [getattr(lane, name).eq(value) for name, value in marks.items()]
             m.d.comb += [lane.entry.eq(rows.late.word_select(k, width)), result.eq(lane.result)]
+
+    @staticmethod
+    def cost(found: Inventory, config: SystolicConfig) -> None:
+        """Adds all the stages."""
+        stages, lanes, width = config.rows, config.stage_lanes, config.residues.width
+        column, rows, free = _waits(Timing(config))
+        found.add("stages", luts=stages * (60 + 4 * width), ffs=stages * (150 + 30 * width))
+        bits = 2 * width if config.exact else width
+        found.memories.append(
+            Memory("a stage's column", stages, Shuffle.depth(config, column), bits)
+        )
+        found.memories += (
+            Memory("a stage's rows", lanes.count(x), Shuffle.depth(config, rows), width * x)
+            for x in dict.fromkeys(lanes)
+            if x
+        )
+        StageLane.cost(found, config, sum(lanes))
+        if config.exact:
+            found.add("exact results", luts=stages * (20 + 2 * width))
+            delay_cost(found, "free column", stages, width, free)

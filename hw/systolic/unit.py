@@ -1,4 +1,4 @@
-"""The unit `systolic`: the intake, a stage for each column, and the way out."""
+"""The unit `systolic`: the intake, a stage for each column, and the output FIFO."""
 
 from itertools import pairwise
 from typing import Any
@@ -6,13 +6,17 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Value
 from amaranth.lib.wiring import connect, flipped
 
+from ...circuits.circuit import Circuit
+from ...families.ecp5 import DELAYS
+from ...families.resources import Resources
 from ...model.systolic.config import SystolicConfig
-from ...model.systolic.timing import Timing
+from ...model.systolic.timing import SCATTER, Timing
 from ..base.contracts import contracts
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import any_of, delay, register
 from ..base.streams import Outbox, Unit
-from .conversion import Conversion
+from ..cost.inventory import Inventory
+from .conversion import Conversion, Converter
 from .finish import Numerators, Signs, results
 from .intake import Intake
 from .inverter import StreamingInverter
@@ -55,7 +59,7 @@ class Systolic(Unit):
 
     Ports: the words of `SystolicConfig.input_layout` and `output_layout`.
     Latency: `Timing.latency`. Throughput: a system in each `SystolicConfig.interval`.
-    Stalls: nothing inside stops. Results queue up, and no system is launched without room for it.
+    Backpressure: nothing inside stalls. A system is launched only if the output FIFO has room.
     """
 
     def __init__(self, config: SystolicConfig) -> None:
@@ -87,7 +91,7 @@ class Systolic(Unit):
         return m
 
     def _share_inverter(self, m: Module, ports: list[Any]) -> None:
-        """A stage gives zeros unless it asks, so the requests are merged by or."""
+        """Joins the stages to one inverter. An idle stage drives zeros, so requests are ORed."""
         m.submodules.inverter = inverter = StreamingInverter(self._config.residues)
         groups = [ports[k : k + _NEIGHBOURS] for k in range(0, len(ports), _NEIGHBOURS)]
         near = [
@@ -95,8 +99,43 @@ class Systolic(Unit):
             for k, group in enumerate(groups)
         ]
         m.d.comb += Cat(inverter.value, inverter.prime).eq(register(m, "asked", any_of(near)))
-        inverse = delay(m, "inverse", inverter.result, self._timing.slack + 1)
+        shared = self._timing.slack + SCATTER - 1  # the last register is each group's own
+        inverse = delay(m, "inverse", inverter.result, shared)
         for k, group in enumerate(groups):
             copy = register(m, f"inverse_{k}", inverse)
             m.d.comb += [port.inverse.eq(copy) for port in group]
         contracts(m).exclusive("one stage at a time asks", *(port.pivot.any() for port in ports))
+
+
+def circuits(config: SystolicConfig) -> list[tuple[Circuit, int]]:
+    """The unit's arithmetic circuits, each with the number of its copies."""
+    residues, timing, sides = config.residues, Timing(config), config.lanes(config.rows)
+    found = [
+        (timing.entry, config.lanes(0)),
+        (residues.multiply_add, sum(config.stage_lanes)),
+        (residues.product, config.rows),
+        (residues.inverse, 1),
+    ]
+    if not config.exact:
+        return [*found, (residues.signed, sides + 1)]
+    numbers, bits = range(len(config.primes)), config.result_bits
+    converter = [*map(residues.digit, numbers), *map(residues.carrying, numbers[:-1])]
+    converter += [residues.weighing(bits), residues.adding(bits)]
+    found += [(residues.signed, 1), (residues.product, min(sides, 1)), (timing.scaling, sides)]
+    return [*found, *((circuit, sides + 1) for circuit in converter)]
+
+
+def resources(config: SystolicConfig) -> Resources:
+    found = Inventory("systolic")
+    for circuit, copies in circuits(config):
+        found.add_circuit(circuit, copies)
+    found.add("control", luts=100)
+    Intake.cost(found, config)
+    found.memories.append(Outbox.memory(config.output_bits, Timing(config).words_in_flight))
+    Stage.cost(found, config)
+    StreamingInverter.cost(found, config.residues)
+    if config.exact:
+        Numerators.cost(found, config)
+        Converter.cost(found, config, config.lanes(config.rows) + 1)
+    found.delays |= {"logic": 4.5, "carries": DELAYS.carry * config.residues.width}
+    return found.resources()

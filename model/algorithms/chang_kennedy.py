@@ -19,8 +19,10 @@ _MARGIN = mpq(101, 100)  # the paper's 1.01, which covers the terms of higher or
 
 @dataclass(frozen=True)
 class Certified:
-    """`x` is within `error` of the solution, whose denominators are at most `det_bound`, and
-    2 error det_bound^2 < 1. All are exact values, as mpq."""
+    """A solution `x` within `error` of the true one, whose denominators are at most `det_bound`.
+
+    2 error det_bound^2 < 1, so the fractions can be recovered. All are exact values, as mpq.
+    """
 
     x: np.ndarray
     precision: int
@@ -46,9 +48,7 @@ class _Factors:
                 lu[k + 1 :, k + 1 :] -= np.outer(lu[k + 1 :, k], lu[k, k + 1 :])
                 self.growth = max(self.growth, mpq(np.abs(lu[k + 1 :, k + 1 :]).max()))
         self.pivots = [mpq(pivot) for pivot in lu.diagonal()]
-        self.residual = (
-            _MARGIN * self.order**2 * self.growth * self.unit
-        )  # the norm of LU - PA (2.8)
+        self.residual = _MARGIN * self.order**2 * self.growth * self.unit  # |LU - PA| (2.8)
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
         x = _floats(rhs[self.rows])
@@ -69,7 +69,7 @@ def _norm(matrix: np.ndarray) -> Any:
 
 
 def _precisions(*parts: np.ndarray) -> Any:
-    """Doubling from a double's, or from the least that holds every entry exactly."""
+    """Precisions that double, from a double's or from the least that holds every entry."""
     first = max(_DOUBLE, *(magnitude(part).bit_length() for part in parts))
     return (first << doublings for doublings in count())
 
@@ -96,9 +96,8 @@ def _certify(matrix: np.ndarray, rhs: np.ndarray, precision: int) -> Certified |
             return None
         x = np.frompyfunc(mpq, 1, 1)(factors.solve(rhs))
     n, u = factors.order, factors.unit
-    error = (
-        _MARGIN * (n**3 + 3 * n**2) * inverse_norm * factors.growth * np.abs(x).max() * u
-    )  # 2.20
+    # The paper's bound 2.20.
+    error = _MARGIN * (n**3 + 3 * n**2) * inverse_norm * factors.growth * np.abs(x).max() * u
 
     # The paper widens each pivot by the residual (3.2), which leaves out how an error spreads to
     # later pivots. det(LU) = det(A) det(I + A^-1 E) covers that, so the larger factor is used.
@@ -125,7 +124,7 @@ def certified_determinant(matrix: np.ndarray) -> tuple[int, int, Any]:
     """The determinant, the precision that it took, and the bound, below 1/2, on its error.
 
     det is linear in each row, so by Hadamard's inequality, adding rows of norm at most e moves it
-    by at most prod(|row| + e) - prod(|row|). That holds for a singular matrix too.
+    by at most prod(|row| + e) - prod(|row|). The bound holds for a singular matrix too.
     """
     norms = [gmpy2.isqrt(sum(x * x for x in row)) + 1 for row in matrix.tolist()]
     enough = prod(norms).bit_length() // 2  # no precision below this can do

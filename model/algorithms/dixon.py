@@ -1,18 +1,11 @@
-"""Dixon's form of lifting: twice the digits of Morhac's, but no determinant."""
+"""Dixon's form of lifting: how many digits it needs, and where it may stop early."""
 
 import math
-from fractions import Fraction
 from functools import lru_cache
 
 import gmpy2
-import numpy as np
 
-from ...support.errors import NoAnswerError
-from ..arithmetic.bounds import hadamard_bound, numerator_bound
-from ..arithmetic.exact import fraction
-from ..arithmetic.reconstruction import reconstruct_all, reconstruction_bound
-from .elimination import rref_modulo
-from .lifting import lifted
+from ..arithmetic.reconstruction import reconstruction_bound
 
 _FEWEST_EARLY_STEPS = 2
 _STEPS_WORTH_A_LOOK = 40  # a look costs a round trip and a run of Euclid's algorithm
@@ -51,28 +44,13 @@ def checkpoints(steps: int, order: int, prime: int, before: int = 0) -> list[int
 def short_bound(prime: int, steps: int) -> int:
     """The stopping rule: a lift ends at the first checkpoint at which the solution is this short.
 
-    That is, its numerators and the part of its denominator that is not yet known are at most this.
+    The bound is on the numerators, and on the part of the denominator that is not yet known.
     """
     return reconstruction_bound(gmpy2.mpz(prime) ** steps)
 
 
 def stops(steps: int, order: int, prime: int, largest: int, before: int) -> list[int]:
-    """The checkpoints that a lift reaches if `largest` is the longest of those terms."""
+    """The checkpoints that a lift reaches if `largest` is its largest term under `short_bound`."""
     points = checkpoints(steps, order, prime, before)
     last = next((k for k in points if largest <= short_bound(prime, k)), steps)
     return points[: points.index(last) + 1]
-
-
-def dixon(matrix: np.ndarray, rhs: np.ndarray, prime: int) -> list[Fraction]:
-    """The solution for one right-hand side, given a prime that does not divide the determinant."""
-    order = len(matrix)
-    found, reduced = rref_modulo(np.hstack([matrix, np.eye(order, dtype=np.int64)]), prime)
-    if found.first_free < order:
-        raise NoAnswerError(f"the matrix is singular modulo {prime}")
-    bounds = numerator_bound(matrix, rhs), hadamard_bound(matrix)
-    steps = steps_needed(*bounds, prime)
-    solution = reconstruct_all(
-        lifted(matrix, reduced[:, order:], rhs, prime, steps), prime**steps, bounds
-    )
-    assert solution is not None, "Cramer's rule puts the solution within the bounds"
-    return [fraction(x, solution[1]) for x in solution[0].flat]

@@ -44,7 +44,7 @@ class Elimination:
 
     @property
     def is_diagonal(self) -> bool:
-        """The usual case, which needs no work for each pivot."""
+        """Whether the pivots are on the diagonal with no exchange, as they usually are."""
         return self.pivots == diagonal_pivots(len(self.pivots))
 
     @property
@@ -86,7 +86,7 @@ class Elimination:
 def _reciprocal(pivot: int, modulus: int) -> int:
     """1 / pivot. If a composite modulus allows none, the number that the array goes on with.
 
-    That is the cofactor of their greatest common divisor in the binary Euclidean algorithm.
+    That number is the cofactor of their greatest common divisor in the binary Euclidean algorithm.
     """
     if gcd(pivot, modulus) == 1:
         return pow(pivot, -1, modulus)
@@ -101,7 +101,7 @@ def _reciprocal(pivot: int, modulus: int) -> int:
 
 
 def has_inverses(found: Elimination, factors: np.ndarray, modulus: int) -> bool:
-    """Whether every pivot has one, as it must modulo a prime. If not, the rest is of no use."""
+    """Whether every pivot has an inverse, as it must modulo a prime."""
     return all(gcd(int(x), modulus) == 1 for x in factors[range(found.rank), found.columns])
 
 

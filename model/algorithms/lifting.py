@@ -1,11 +1,11 @@
-"""p-adic lifting as the hardware does it, and Dixon's way of finishing it."""
+"""p-adic lifting, a digit at a time, as the hardware does it."""
 
 from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..arithmetic.integers import from_digits, residues, to_digits, with_room
+from ..arithmetic.integers import residues, with_room
 from ..arithmetic.products import product
 
 
@@ -36,29 +36,14 @@ class Lifter:
             self.residual = self.residual - product(limb, digit)
 
     def has_ended(self, *, watching: bool = True) -> bool:
-        """After `absorb`, once the right-hand side is used up: whether all later digits are 0."""
+        """Whether all later digits are 0. Ask after `absorb`, once the right-hand side is spent."""
         self._zeros = self._zeros + 1 if watching and not self.residual.any() else 0
         return self._zeros == len(self.limbs)
 
     def digit(self) -> np.ndarray:
-        """The second half: the digit, and the exact division."""
+        """The second half of a step: the digit, and the residual's exact division."""
         reduced = residues(self.residual, self._prime)
         digit = residues(product(self._inverse, reduced), self._prime)
         self.residual = (self.residual - product(self.limbs[0], digit)) // self._prime
         self._earlier.appendleft(digit)
         return digit
-
-
-def lifted(
-    matrix: np.ndarray, inverse: np.ndarray, rhs: np.ndarray, prime: int, steps: int
-) -> np.ndarray:
-    """The solution for one right-hand side, modulo prime^steps."""
-    lifter, given, digits = (
-        Lifter(to_digits(matrix, prime), inverse, prime),
-        to_digits(rhs, prime),
-        [],
-    )
-    for step in range(steps):
-        lifter.absorb(given[step] if step < len(given) else 0)
-        digits.append(lifter.digit())
-    return from_digits(np.array(digits), prime)

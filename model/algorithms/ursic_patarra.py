@@ -42,7 +42,7 @@ def regular_pivots(matrix: np.ndarray) -> Elimination:
 
 
 def choose_iteration(matrix: np.ndarray) -> str:
-    """A splitting converges if its iteration matrix has a spectral radius below 1."""
+    """The iteration to use. A splitting converges if its spectral radius is below 1."""
     diagonal = matrix.diagonal().tolist()
     if all(diagonal) and magnitude(matrix) >> 40 <= min(map(abs, diagonal)):
         scaled = np.array(
@@ -50,10 +50,8 @@ def choose_iteration(matrix: np.ndarray) -> str:
         )
         for name, solved in ("Jacobi", np.eye(len(matrix))), ("Gauss-Seidel", np.tril(scaled)):
             with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-                if (
-                    np.abs(np.linalg.eigvals(np.linalg.solve(solved, solved - scaled))).max()
-                    < _SLOWEST_RATE
-                ):
+                eigenvalues = np.linalg.eigvals(np.linalg.solve(solved, solved - scaled))
+                if np.abs(eigenvalues).max() < _SLOWEST_RATE:
                     return name
     return "conjugate gradients"
 
@@ -72,7 +70,7 @@ def _gauss_seidel(a: np.ndarray, b: np.ndarray, x: np.ndarray) -> Iterator[np.nd
 
 
 def _conjugate_gradients(a: np.ndarray, b: np.ndarray, x: np.ndarray) -> Iterator[np.ndarray]:
-    """On A^T A x = A^T b. Exact arithmetic would end in n steps; rounding takes a few rounds."""
+    """Conjugate gradients on A^T A x = A^T b, for a few times the n steps of exact arithmetic."""
     residual = b - a @ x
     direction = gradient = a.T @ residual
     for _ in range(3 * len(a) + 3):
@@ -127,7 +125,7 @@ def iterate(matrix: np.ndarray, rhs: np.ndarray, extract: Extract) -> Iterated:
 
 
 def iterated_determinant(matrix: np.ndarray, extract: Extract) -> tuple[int, list[Iterated]]:
-    """The last entry of a leading block's inverse is the ratio of two successive leading minors."""
+    """The determinant, from the leading minors' ratios: each leading inverse's last entry."""
     pivots = regular_pivots(matrix)
     ordered, det, runs = matrix[pivots.rows], Fraction(1), []
     for order in range(1, len(matrix) + 1):

@@ -8,8 +8,8 @@ import gmpy2
 import numpy as np
 
 from .integers import MACHINE_BITS, magnitude, with_room
+from .products import FLOAT_BITS
 
-_FLOAT_BITS = 53
 _FEW_ROWS = 32
 # Up to these, a sum of logarithms is below 2^21. Each of its 2^11 terms adds an error below 2^-31.
 _MOST_ROWS, _MOST_BITS, _SLACK = 2048, 256, 2.0**-19
@@ -24,7 +24,7 @@ def _squared_norms(matrix: np.ndarray, axis: int) -> list[int]:
 
 
 def _root_of_product(factors: list[int]) -> int:
-    """Rounded down, which still bounds an integer."""
+    """The square root of a product, rounded down, which still bounds an integer."""
     groups = (prod(factors[k : k + 16]) for k in range(0, len(factors), 16))
     return int(gmpy2.isqrt(prod(groups, start=gmpy2.mpz(1))))
 
@@ -45,7 +45,7 @@ def cramer_bounds(matrix: np.ndarray, rhs: np.ndarray) -> tuple[int, int]:
 
 
 def quick_cramer_bounds(matrix: np.ndarray, rhs: np.ndarray, largest: int) -> tuple[int, int]:
-    """The same from logarithms, so up to two millionths higher. `largest` bounds all entries."""
+    """`cramer_bounds` by logarithms, so up to two millionths higher. No entry exceeds `largest`."""
     if not 0 < len(matrix) <= _MOST_ROWS or not rhs.size or largest >> _MOST_BITS:
         return cramer_bounds(matrix, rhs)
     squares, given, ones = matrix.astype(np.float64), rhs.astype(np.float64), np.ones(len(matrix))
@@ -64,7 +64,7 @@ def quick_cramer_bounds(matrix: np.ndarray, rhs: np.ndarray, largest: int) -> tu
 
 def _root_of_power(exponent: float) -> int:
     whole, part = divmod(exponent / 2 + _SLACK, 1)
-    return int(2 ** (part + _FLOAT_BITS)) << int(whole) >> _FLOAT_BITS
+    return int(2 ** (part + FLOAT_BITS)) << int(whole) >> FLOAT_BITS
 
 
 def hadamard_bound(matrix: np.ndarray) -> int:
@@ -76,7 +76,7 @@ def numerator_bound(matrix: np.ndarray, rhs: np.ndarray) -> int:
 
 
 def _upper_inverse(upper: np.ndarray) -> np.ndarray:
-    """By halves, which is several times quicker than numpy's general inverse."""
+    """A triangular matrix's inverse by halves, several times quicker than numpy's general one."""
     if len(upper) <= _FEW_ROWS:
         return np.linalg.inv(upper)
     half, inverse = len(upper) // 2, np.zeros(upper.shape)

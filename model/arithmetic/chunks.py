@@ -90,7 +90,7 @@ def integers(signed: np.ndarray, size: int) -> list[int]:
 def vanish(sums: np.ndarray, size: int) -> bool:
     """Whether each row's value is zero, which is so if carries exist that clear every place.
 
-    They are guessed from a few lower places by rounding, which is right if they exist at all.
+    The carries are guessed by rounding a few lower places, which is right if they exist at all.
     The sums are used up.
     """
     bits, flat, count = 8 * size, sums.reshape(-1), sums.shape[1]

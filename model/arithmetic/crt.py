@@ -1,4 +1,4 @@
-"""From residues back to integers: the Chinese remainder theorem and mixed-radix conversion."""
+"""The Chinese remainder theorem, from residues back to integers."""
 
 from collections.abc import Sequence
 from itertools import repeat
@@ -25,23 +25,3 @@ def chinese_remainder(
         weights[k] = others * (gmpy2.invert(others, modulus) * factor % modulus)
     sums = product(np.stack(residues).reshape(len(moduli), -1).T, weights)
     return balanced(sums.astype(object), span).reshape(residues[0].shape)
-
-
-def mixed_radix_digits(residues: Sequence[int], moduli: Sequence[int]) -> list[int]:
-    """Garner's balanced digits d of x = d[0] + m[0] (d[1] + m[1] (d[2] + ...)), for odd moduli.
-
-    Only arithmetic modulo one m[k] at a time is needed, and the last nonzero digit has x's sign.
-    """
-    digits: list[int] = []
-    for residue, modulus in zip(residues, moduli, strict=True):
-        for digit, earlier in zip(digits, moduli, strict=False):
-            residue = (residue - digit) * pow(earlier, -1, modulus) % modulus
-        digits.append(balanced(residue, modulus))
-    return digits
-
-
-def from_mixed_radix(digits: Sequence[int], moduli: Sequence[int]) -> int:
-    value = 0
-    for digit, modulus in zip(reversed(digits), reversed(moduli), strict=True):
-        value = value * modulus + digit
-    return value

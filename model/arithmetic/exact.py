@@ -37,7 +37,7 @@ class NotANumberError(NumberError):
 
 
 class _Coprime(NamedTuple):
-    """`Fraction` copies a `Rational` without looking for common factors."""
+    """Terms with no common factor, as a `Rational`, which `Fraction` copies without a gcd."""
 
     numerator: int
     denominator: int
@@ -52,7 +52,7 @@ def _copied(numerator: int, denominator: int) -> Fraction:
 
 
 def _filled(numerator: int, denominator: int) -> Fraction:
-    """Several times quicker, where `Fraction` has the slots that it has had since Python 2.6."""
+    """A `Fraction` made by filling its slots, which is several times quicker than `_copied`."""
     made: Any = object.__new__(Fraction)
     made._numerator, made._denominator = numerator, denominator
     return made
@@ -67,7 +67,7 @@ def fraction(numerator: Any, denominator: Any = 1) -> Fraction:
 
 
 def over_the_least(numerators: list[Any], denominator: Any) -> tuple[list[int], int]:
-    """The same fractions over their least positive denominator. A few of them usually show it."""
+    """Fractions brought over their least positive denominator, which a few usually show."""
     common = gmpy2.mpz(denominator)
     for x in numerators:
         if (common := gmpy2.gcd(common, x)) == 1:
@@ -78,7 +78,7 @@ def over_the_least(numerators: list[Any], denominator: Any) -> tuple[list[int], 
 
 
 def fractions(numerators: Sequence[int], denominator: int) -> list[Fraction]:
-    """Many over a positive denominator. One long gcd finds all the factors that any can cancel."""
+    """Each numerator over a positive `denominator`. One long gcd finds all that any can cancel."""
     if denominator == 1:
         made = {x: _coprime(x, 1) for x in set(numerators)}
         return list(map(made.__getitem__, numerators))
@@ -100,13 +100,13 @@ def simplest(value: Fraction) -> Exact:
 
 
 def to_text(value: Exact) -> str:
-    """ "46" or "-7/23"."""
+    """A number of any length as text, such as 46 or -7/23."""
     text = gmpy2.mpz(value.numerator).digits()
     return text if value.denominator == 1 else f"{text}/{gmpy2.mpz(value.denominator).digits()}"
 
 
 def exact_repr(value: Any) -> str:
-    """As `repr`, for dataclasses and lists whose integers and Fractions may be of any length."""
+    """A `repr` for dataclasses and lists whose integers and Fractions may be of any length."""
     if is_dataclass(value):
         shown = (
             f"{field.name}={exact_repr(getattr(value, field.name))}" for field in fields(value)
@@ -132,7 +132,7 @@ def decimal_text(value: Exact) -> str | None:
 
 
 def rounded_decimal(value: Exact, digits: int, *, up: bool = False) -> str:
-    """Correctly rounded to `digits` significant digits, ties to even; or `up`, away from 0."""
+    """`value` rounded to `digits` significant digits, ties to even; or `up`, away from 0."""
     rounding = decimal.ROUND_UP if up else decimal.ROUND_HALF_EVEN
     context = decimal.Context(digits, rounding, decimal.MIN_EMIN, decimal.MAX_EMAX)
     terms = (decimal.Decimal(to_text(term)) for term in (value.numerator, value.denominator))

@@ -58,7 +58,7 @@ def parse_whole(name: str, given: Any) -> int:
             f"{excerpt(str(given))}"
         ) from None
     if any(isinstance(node, ast.BinOp) for node in ast.walk(tree)):
-        note(f"{option(name)} {excerpt(given)} {_came_to(value, tree)}")
+        _note_value(name, given, value, tree)
     return value
 
 
@@ -89,7 +89,7 @@ def _as_python(name: str, given: str) -> str:
 
 
 def _value(node: ast.expr) -> int:
-    """Only arithmetic is evaluated, and nothing is run as Python."""
+    """A parsed expression's value. Only arithmetic is evaluated, and nothing is run as Python."""
     match node:
         case ast.Constant(value=int(value)):
             pass
@@ -123,8 +123,9 @@ def _operated(operator: ast.operator, x: int, y: int) -> int:
     raise ValueError
 
 
-def _came_to(value: int, tree: ast.expr) -> str:
+def _note_value(name: str, given: str, value: int, tree: ast.expr) -> None:
     bits = value.bit_length()
     shown = f"{value}, of {bits} bits" if bits <= _LONGEST_SHOWN else f"a number of {bits} bits"
     has_power = any(isinstance(node, ast.Pow | ast.LShift) for node in ast.walk(tree))
-    return f"is {shown}" + ("" if has_power else "; if it has lost its powers, write them as 2^64")
+    advice = "" if has_power else "; if it has lost its powers, write them as 2^64"
+    note(f"{option(name)} {excerpt(given)} is {shown}{advice}")

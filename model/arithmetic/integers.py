@@ -26,7 +26,7 @@ def ends(matrix: np.ndarray) -> tuple[int, int]:
 
 
 def signed_limit(matrix: np.ndarray) -> int:
-    """The least L for which all entries are from -L - 1 to L. They take its bits and a sign."""
+    """The least L for which all entries are from -L - 1 to L, and so fit L's bits and a sign."""
     least, greatest = ends(matrix)
     return max(greatest, ~least)
 
@@ -44,7 +44,7 @@ def with_room(matrix: np.ndarray, bits: int) -> np.ndarray:
 
 
 def narrowed(part: np.ndarray) -> np.ndarray:
-    """A part of a matrix by itself in memory, in 64 bits if they hold it. It may have no room."""
+    """A part of a matrix, contiguous and in 64 bits if they hold it, with no room promised."""
     if part.dtype == np.int64 or (part.dtype.kind in "iub" and part.itemsize < 8):
         return np.ascontiguousarray(part, np.int64)
     least, greatest = ends(part)
@@ -109,7 +109,7 @@ def to_digits(matrix: np.ndarray, base: int) -> list[np.ndarray]:
 
 
 def _lowest_digits(matrix: np.ndarray, base: int) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Python's integers are slow, so a pass over them takes off all digits that fit a word."""
+    """The quotients, and as many low digits as fit a word: one pass over Python's slow integers."""
     count = MACHINE_BITS // base.bit_length()
     span = base**count
     least = (span - 1) // (base - 1) * (base // 2)
@@ -129,7 +129,7 @@ def from_digits(digits: np.ndarray, base: int) -> np.ndarray:
 
 
 def column_values(columns: np.ndarray, base: int) -> list[int]:
-    """The same for a matrix, as a list."""
+    """`from_digits` for each column of a matrix, as a list."""
     (count, width), weight = columns.shape, gmpy2.mpz(base)
     group = MACHINE_BITS // base.bit_length()
     if columns.dtype != object and group > 1 and columns.size > _FEW_TERMS:
@@ -141,7 +141,7 @@ def column_values(columns: np.ndarray, base: int) -> list[int]:
 
 
 def _polynomial(terms: list[int], weight: int) -> int:
-    """Horner's rule is quadratic, so long ones are first joined in pairs."""
+    """The sum of terms[k] weight^k. Horner's rule is quadratic, so many terms are paired first."""
     while len(terms) > _FEW_TERMS:
         pairs = zip_longest(terms[::2], terms[1::2], fillvalue=0)
         terms, weight = [low + high * weight for low, high in pairs], weight * weight

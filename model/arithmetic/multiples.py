@@ -12,8 +12,8 @@ import numpy as np
 from . import chunks
 from .products import FLOAT_BITS
 
-_LEADING_CHUNKS = 5  # have all the bits that a float can hold
-_STRAY = 2.0**-10  # of the modulus: far above a numerator, and above the floats' errors
+_LEADING_CHUNKS = 5  # these chunks have all the bits that a float can hold
+_STRAY = 2.0**-10  # a share of the modulus: far above a numerator, and above the floats' errors
 
 
 def multiples(denominator: int, prime: int, steps: int) -> list[int]:
@@ -57,4 +57,4 @@ class Scaler:
         return chunks.carried(left.T.dot(self._chunks).astype(np.int64), self._size)
 
 
-scaler = lru_cache(maxsize=1)(Scaler)  # most right-hand sides have the same as the last
+scaler = lru_cache(maxsize=1)(Scaler)  # most right-hand sides have the last one's denominator

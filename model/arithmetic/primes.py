@@ -13,7 +13,7 @@ def is_prime(n: int) -> bool:
 
 @lru_cache(maxsize=1 << 14)
 def _prime_below(limit: int) -> int | None:
-    """For an odd `limit`."""
+    """The largest odd prime below an odd `limit`, if any."""
     return next(filter(is_prime, range(limit - 2, 2, -2)), None)
 
 

@@ -1,4 +1,4 @@
-"""Exact products of integer matrices, on floating point's fast ones.
+"""Exact products of integer matrices, made of fast floating-point products.
 
 A long integer is cut into chunks of two or three bytes, so short that every partial sum of a
 product is an integer below 2^53. Floating point then makes no error, in any order.
@@ -14,8 +14,8 @@ from .integers import MACHINE_BITS, magnitude
 FLOAT_BITS = 53
 _FEW_ENTRIES = 64
 _MOST_LEFT_BITS = 512  # beyond this, GMP's own products are faster
-_WHOLE_BITS = 32  # of a right-hand side that multiplies a chunk without being cut itself
-_BLOCK = 1 << 17  # chunks that are worked on at once, so that they stay in the processor's cache
+_WHOLE_BITS = 32  # a right-hand side this short multiplies a chunk without being cut itself
+_BLOCK = 1 << 17  # chunks that are worked on at once, so that they stay in the CPU's cache
 
 
 class Factor:
@@ -65,7 +65,7 @@ class Factor:
         )
 
     def chunks_solve(self, cut: np.ndarray, size: int, rhs: np.ndarray, denominator: int) -> bool:
-        """Likewise, for numerators that are in chunks already, entry by entry and row by row."""
+        """`solves`, for numerators that are in chunks already, entry by entry and row by row."""
         sums = self._sums(cut.reshape(self.matrix.shape[1], rhs.shape[1], -1))
         rows = np.flatnonzero(rhs) if rhs.shape[1] > 1 else slice(None)
         if not len(given := rhs.reshape(-1, 1)[rows]):
@@ -90,7 +90,7 @@ class Factor:
         return list(np.moveaxis(cut, -1, 0).astype(np.float64, order="C"))
 
     def _sums(self, cut: np.ndarray) -> np.ndarray:
-        """For each entry of the product, a row of sums below 2^53, weighted as chunks are."""
+        """A row of sums below 2^53 for each entry of the product, weighted as chunks are."""
         count, flat = cut.shape[-1], cut.reshape(len(cut), -1).astype(np.float64)
         if self._floats is not None and self._spare >= 16:
             return self._floats.dot(flat).astype(np.int64).reshape(-1, count)

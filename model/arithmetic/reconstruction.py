@@ -5,12 +5,11 @@ from contextlib import suppress
 from fractions import Fraction
 
 import gmpy2
-import numpy as np
 
 from .exact import fraction
 
 _LEADING_BITS = 1024
-_SURE_BITS = _LEADING_BITS // 2 - 8  # of those, how many a run of quotients may use up
+_SURE_BITS = _LEADING_BITS // 2 - 8  # how many of the leading bits a run of quotients may use up
 _FAR_BITS = 24  # six steps seldom take off so many
 _ENDING_EARLY = suppress(ZeroDivisionError)
 
@@ -65,7 +64,7 @@ def _leading_steps(above: int, below: int, limit: int) -> tuple[int, int, int, i
 def _euclid(residue: int, modulus: int, bounds: tuple[int, int]) -> tuple[Vector, Vector]:
     """The first remainder that is within the numerator's bound, after the one before it.
 
-    Each comes with its cofactor. It ends sooner if that passes the denominator's bound.
+    Each comes with its cofactor. The run ends sooner if that passes the denominator's bound.
     """
     above, limit, most = map(gmpy2.mpz, (modulus, *bounds))
     below, before, cofactor = residue % above, gmpy2.mpz(0), gmpy2.mpz(1)
@@ -101,7 +100,7 @@ class Refinement:
         self._basis: tuple[Vector, Vector] = (1, 0), (0, 1)
 
     def denominator(self, residue: int, modulus: int, bound: int) -> int | None:
-        """That of the only fraction with terms up to `bound` that could be congruent, if any.
+        """The denominator of the only congruent fraction with terms up to `bound`, if any.
 
         2 bound^2 is below the modulus, so that fraction is the lattice's shortest vector.
         """
@@ -138,15 +137,6 @@ def reconstruct(
     largest = reconstruction_bound(modulus)
     terms = _terms(residue, modulus, bounds or (largest, largest))
     return terms and fraction(*terms)
-
-
-def reconstruct_all(
-    residues: np.ndarray, modulus: int, bounds: tuple[int, int], denominator: int = 1
-) -> tuple[np.ndarray, int] | None:
-    """`reconstruct_each` for an array."""
-    if found := reconstruct_each(residues.ravel().tolist(), modulus, bounds, denominator):
-        return np.fromiter(found[0], object, residues.size).reshape(residues.shape), found[1]
-    return None
 
 
 def reconstruct_each(

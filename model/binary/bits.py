@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_WORDS_AT_ONCE = 1 << 15  # of the rows that are updated together, so that they stay in the cache
+_WORDS_AT_ONCE = 1 << 15  # words that are updated together, so that they stay in the CPU's cache
 
 
 def packed(matrix: np.ndarray, word_bytes: int = 8) -> np.ndarray:
@@ -25,7 +25,7 @@ def unpacked(words: np.ndarray, columns: int) -> np.ndarray:
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Of two matrices of 0s and 1s. An entry is the parity of a row's and a column's common 1s."""
+    """The product of two bit matrices. An entry is the parity of a row ANDed with a column."""
     rows, result = packed(left), np.empty((len(left), right.shape[1]), np.uint8)
     for number, column in enumerate(packed(right.T)):
         folded = np.bitwise_xor.reduce(rows & column, axis=1, keepdims=True)
@@ -63,7 +63,7 @@ def eliminate(words: np.ndarray) -> list[int]:
 
 
 def _pivot_rows(strip: np.ndarray) -> dict[int, int]:
-    """Eliminates in eight columns, a byte a row. For each bit with a pivot, this is its row."""
+    """Eliminates in eight columns, a byte a row. Returns the row of each bit that has a pivot."""
     found = {}
     for bit in range(8):
         has_bit = strip >> bit & 1
@@ -73,7 +73,7 @@ def _pivot_rows(strip: np.ndarray) -> dict[int, int]:
 
 
 def _all_sums(rows: np.ndarray) -> np.ndarray:
-    """Sum k is that of the rows which the bits of k choose."""
+    """All sums of the `rows`. The bits of k choose the terms of sum k."""
     sums = np.zeros((1 << len(rows), rows.shape[1]), rows.dtype)
     for number, row in enumerate(rows):
         sums[1 << number : 2 << number] = sums[: 1 << number] ^ row

@@ -25,8 +25,8 @@ _FIELD = Parameter("field", "A binary field's order: 2^8 or 256.", metavar="2^M"
 class BinaryConfig(Config):
     """Elimination over GF(2^`degree`) or GF(`modulus`), for up to `rows` x `columns` entries.
 
-    In each cycle, `lanes` entries of a row pass each of `pivots` stages, so it has that product of
-    field multipliers. Unless given, the degree is the polynomial's or 1, and the polynomial is the
+    In each cycle, `lanes` entries of a row pass each of `pivots` stages, each through its own
+    field multiplier. By default the degree is the polynomial's or 1, and the polynomial is the
     least irreducible one. An odd `modulus` has neither.
 
     `pivot_columns` changes no hardware. With it, the host's calls keep their pivots secret.
@@ -34,7 +34,7 @@ class BinaryConfig(Config):
 
     unit: ClassVar[str] = "binary"
     word_bits: ClassVar[int] = WORD_BITS
-    width: ClassVar[int] = WORD_BITS  # of a payload's words, which may hold anything
+    width: ClassVar[int] = WORD_BITS  # a payload's words may hold any bits
 
     degree: int | None = parameter(AUTOMATIC, "The M of GF(2^M).", metavar="M", alias=_FIELD)
     polynomial: int | None = parameter(
@@ -112,7 +112,7 @@ class BinaryConfig(Config):
 
     @property
     def blocks(self) -> int:
-        """A block is `lanes` columns, which lie side by side in the banks."""
+        """The blocks in a row. A block is `lanes` columns, which lie side by side in the banks."""
         return ceil_div(self.columns, self.lanes)
 
     @property
@@ -121,7 +121,7 @@ class BinaryConfig(Config):
 
     @property
     def bank_widths(self) -> list[int]:
-        """A bank holds one of the stream's words."""
+        """The bits of each bank, which holds one of the stream's words."""
         return [min(WORD_BITS, self.block_bits - k) for k in range(0, self.block_bits, WORD_BITS)]
 
     @property

@@ -12,10 +12,14 @@ from . import prime
 from .config import BinaryConfig
 from .protocol import ECHELON, REDUCE, SYSTEMATIC, identity_words
 
-READ = 4  # an address goes to the banks, to their words
-SETTLE = 3  # a wait, for the shape's registers or for the last words to land
-REPLY = READ + 1  # a result is asked for, to the parser
-WORDS_IN_FLIGHT = REPLY + 4  # results that still come once there is no room
+READ = 4  # from an address at the banks to its word
+WRITE = 3  # from a row's result until the next lap can read it
+SETTLE = 3  # a wait, for the shape's registers or for the last words to be stored
+REPLY = READ + 1  # from the request for a result until the parser has it
+WORDS_IN_FLIGHT = REPLY + 4  # results that still come after backpressure has begun
+HELD_ROW = 1  # a stage holds a row, which makes the later ones a cycle later still
+STOP = 3  # from a column's report until the sequencer can end on it
+POWER_STEP = 2  # a product of an addition chain: a cycle for its operands, and one for itself
 LONGEST_TABLE = 8  # up to this degree, inverses are looked up
 
 
@@ -25,16 +29,16 @@ def addition_chain(degree: int) -> list[bool]:
 
 
 def inverse(bits: int) -> int:
-    return 1 if bits <= LONGEST_TABLE else 2 * len(addition_chain(bits)) + 1
+    return 1 if bits <= LONGEST_TABLE else POWER_STEP * len(addition_chain(bits)) + 1
 
 
 def choice(config: BinaryConfig) -> int:
-    """A row enters a stage, to the choice of what to do with it."""
+    """From a row's entering a stage to the choice of what to do with it."""
     return 0 if config.entry_bits == 1 else 1 + inverse(config.entry_bits)
 
 
 def product(config: BinaryConfig) -> int:
-    """From that choice to the row's factor. A binary field's needs no register."""
+    """From a stage's choice to the row's factor. A binary field's product needs no register."""
     if isinstance(config.field, prime.PrimeField):
         return small_primes.product(config.field.order, config.dsp).fastest.latency
     return 0
@@ -45,25 +49,28 @@ def lead(config: BinaryConfig) -> int:
 
 
 def lanes(config: BinaryConfig) -> int:
-    """A row meets its factor, to its result."""
+    """From a row's meeting its factor to its result."""
     if isinstance(config.field, prime.PrimeField):
         return small_primes.multiply_add(config.field.order, config.dsp).fastest.latency
     return 1
 
 
+def row_wait(config: BinaryConfig) -> int:
+    """A row waits for its step's register, and beyond GF(2) for the factor's too."""
+    return lead(config) + (1 if config.entry_bits == 1 else 2)
+
+
 def stage(config: BinaryConfig) -> int:
-    """Through a stage's registers. Holding a row makes the others one cycle later still."""
-    return lead(config) + 1 + (config.entry_bits > 1) + lanes(config)
+    return row_wait(config) + lanes(config)
 
 
 def loop(config: BinaryConfig) -> int:
-    """A lap's first row is asked for, until its first result goes back to the banks."""
-    return READ + config.pivots * (stage(config) + 1)
+    """From the read of a lap's first row until its result goes back to the banks."""
+    return READ + config.pivots * (stage(config) + HELD_ROW)
 
 
 def shortest_lap(config: BinaryConfig) -> int:
-    """By then a row has landed, so that the next lap can read it."""
-    return loop(config) + 3
+    return loop(config) + WRITE
 
 
 def period(config: BinaryConfig, rows: int) -> int:
@@ -76,7 +83,7 @@ def tape_depth(config: BinaryConfig) -> int:
 
 
 def wipe(config: BinaryConfig) -> Wipe:
-    """The deepest RAM is written. Then its zeros are read, and pass through every stage."""
+    """ERASE's work: zeros fill the deepest RAM, and then pass through every stage."""
     words = max(config.bank_depth, tape_depth(config), latency.queue_depth(WORDS_IN_FLIGHT))
     return Wipe(words, flush=SETTLE + loop(config))
 
@@ -94,16 +101,16 @@ def elimination(
     stop: int | None,
     limit: int | None = None,
 ) -> int:
-    """A pass takes `pivots` columns, in a lap of every block; if `systematic`, from theirs on.
+    """The cycles of all passes. Each takes `pivots` columns, in a lap of every block.
 
-    Passes end at the column `limit`, if that is given, or early with the first by whose end the
-    column `stop` has been heard of.
+    If `systematic`, blocks left of those columns are skipped. Passes end at the column `limit`, if
+    that is given, or early with the first by whose end the column `stop` has been reported.
     """
     each, blocks, now, heard = period(config, rows), ceil_div(columns, config.lanes), 0, None
     for first in range(0, limit or (rows if systematic else columns), config.pivots):
         if stop is not None and first <= stop < first + config.pivots:
             reported = READ + rows + choice(config) + (stop - first) * stage(config) + config.pivots
-            heard = now + reported + 3
+            heard = now + reported + STOP
         now += each * (blocks - systematic * (first // config.lanes))
         if heard is not None and heard <= now:
             break
@@ -111,7 +118,8 @@ def elimination(
 
 
 def _handler(given: int, compute: int, results: int) -> int:
-    return 2 * SETTLE + given + compute + results + REPLY + 2
+    state_changes = 2  # cycles of the reply in which no word is asked for
+    return 2 * SETTLE + given + compute + results + REPLY + state_changes
 
 
 def reduce(config: BinaryConfig, rows: int, columns: int, pivots: Sequence[int]) -> Cycles:

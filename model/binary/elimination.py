@@ -1,4 +1,4 @@
-"""Gauss-Jordan elimination over a small field, and the check of someone else's."""
+"""Gauss-Jordan elimination over a small field, and the check of a core's result."""
 
 from typing import NamedTuple
 
@@ -55,8 +55,8 @@ def eliminated(field: Field, matrix: np.ndarray, pivot_columns: int) -> Reduced:
 def is_reduced_form(field: Field, matrix: np.ndarray, claim: Reduced) -> bool:
     """Freivalds's test shows that the claimed rows span the matrix's.
 
-    That leaves the pivot columns' independence and determinant. The unit keeps no factors that
-    could prove those, so these columns alone are eliminated again.
+    The pivot columns' independence and determinant remain to be shown. The unit keeps no factors
+    that could prove those, so these columns alone are eliminated again.
     """
     rows, pivots, det = claim
     if pivots != sorted(pivots) or not _has_pivots(rows, pivots):

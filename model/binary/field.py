@@ -17,7 +17,7 @@ from . import bits
 from .prime import PrimeField
 
 MAX_DEGREE = 16
-_PRIME_BITS = 64  # of the longest modulus that the solver takes
+_PRIME_BITS = 64  # the bits of the longest modulus that the solver takes
 _POWER = r"\s*(?:\^|\*\*)\s*"
 _ORDER = re.compile(rf"([0-9]{{1,20}})(?:{_POWER}([0-9]{{1,2}}))?")
 _TERM = re.compile(rf"1|(?P<letter>[^\W\d_])(?:{_POWER}(?P<exponent>[0-9]{{1,3}}))?")
@@ -36,7 +36,10 @@ def _least_factor(polynomial: int) -> int | None:
 
 
 def usual_polynomial(degree: int) -> int:
-    """The least irreducible one with a constant term: AES's for 8, McEliece's for 12 and 13."""
+    """The least irreducible polynomial with a constant term. For degree 8, it is AES's.
+
+    For 12 and 13, it is Classic McEliece's.
+    """
     return next(x for x in count((1 << degree) + 1, 2) if not _least_factor(x))
 
 
@@ -75,7 +78,7 @@ class BinaryField:
 
     @property
     def dtype(self) -> type[np.unsignedinteger]:
-        """Of arrays of elements. A bit takes one byte."""
+        """The type of an array of elements. A bit takes one byte."""
         return np.uint8 if self.degree == 1 else np.uint16
 
     def multiply(self, a: int, b: int) -> int:
@@ -91,12 +94,12 @@ class BinaryField:
         return np.asarray(a ^ b)
 
     def inverse(self, a: int) -> int:
-        """Zero gives zero."""
+        """1 / a, or 0 for 0."""
         powers, logarithms = _tables(self)
         return a and int(powers[self.order - 1 - logarithms[a]])
 
     def times(self, a: np.ndarray | int, b: np.ndarray | int) -> np.ndarray:
-        """Entry by entry."""
+        """The element-wise product."""
         if self.degree == 1:
             return np.asarray(a & b, self.dtype)
         powers, logarithms = _tables(self)
@@ -179,7 +182,7 @@ def field_parameters(field: object, polynomial: object, degree: int | None) -> d
 
 
 def field_of_degree(degree: int | None, polynomial: int | None) -> BinaryField:
-    """The field that these agree on. With neither, it is GF(2)."""
+    """The field of this `degree` and `polynomial`, which must agree. With neither, GF(2)."""
     if degree is not None:
         require_range("degree", degree, 1, MAX_DEGREE)
     if polynomial is None:

@@ -10,7 +10,7 @@ from .protocol import from_words, identity_words, to_words
 
 
 class BinaryModel(ProtocolModel):
-    """`found` is the last matrix's reduced form, with its rows as words."""
+    """The model of the commands. `found` is the last reduced form, with its rows as words."""
 
     config: BinaryConfig
     found: Reduced
@@ -53,10 +53,9 @@ class BinaryModel(ProtocolModel):
         config = self.config
         words = self._take(payload, rows, columns)[:, identity_words(config, rows) :]
         leading = sum(row == column for row, column in enumerate(self.found.pivots))
-        if leading == rows:
-            return [self.found.det, *words.ravel().tolist()], cycles.systematic(
-                config, rows, columns
-            )
-        if abort:
+        if abort and leading < rows:
             return [0], cycles.systematic(config, rows, columns, leading)
-        return [0] * (1 + rows * words.shape[1]), cycles.systematic(config, rows, columns)
+        spent = cycles.systematic(config, rows, columns)
+        if leading < rows:
+            return [0] * (1 + rows * words.shape[1]), spent
+        return [self.found.det, *words.ravel().tolist()], spent

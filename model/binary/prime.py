@@ -14,7 +14,7 @@ PRIME_LIMIT = 256
 
 @dataclass(frozen=True)
 class PrimeField:
-    """It has the methods of a `BinaryField`. An operand of `order` or more counts modulo that."""
+    """GF(`order`), with the methods of a `BinaryField`. Operands need not be reduced."""
 
     order: int
     dtype: ClassVar[type[np.unsignedinteger]] = np.uint16
@@ -41,14 +41,14 @@ class PrimeField:
         return -a % self.order
 
     def inverse(self, a: int) -> int:
-        """Zero gives zero."""
+        """1 / a, or 0 for 0."""
         return pow(a, self.order - 2, self.order)
 
     def minus(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return ((a.astype(np.int32) - b) % self.order).astype(self.dtype)
 
     def times(self, a: np.ndarray | int, b: np.ndarray | int) -> np.ndarray:
-        """Entry by entry."""
+        """The element-wise product."""
         return np.asarray(np.asarray(a, np.int32) * b % self.order, self.dtype)
 
     def product(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:

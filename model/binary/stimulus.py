@@ -7,7 +7,7 @@ import numpy as np
 
 from ..interface import protocol
 from ..interface.packets import Packet, Reply
-from ..interface.protocol import Status
+from ..interface.protocol import Command, Status
 from ..interface.stimulus import PORT_CORNERS, Script
 from .config import BinaryConfig
 from .cycles import LONGEST_TABLE
@@ -22,7 +22,7 @@ _REFUSALS = Status.UNKNOWN, Status.SHORT, Status.LONG, Status.RANGE
 
 
 class BinaryStimulus:
-    """Matrices have up to `order` rows, and reach into a third block if the unit has one."""
+    """Seeded commands on matrices of up to `order` rows, which reach into a third block if any."""
 
     def __init__(self, config: BinaryConfig, random: Random, order: int) -> None:
         self._config, self._random = config, random
@@ -33,39 +33,36 @@ class BinaryStimulus:
         random, rows, columns = self._random, self._rows, self._columns
         yield [IDENTIFY.header(), protocol.COUNTERS.header()]
         order = min(rows, columns)
-        some = random.randint(1, order)
+        some, rightmost = random.randint(1, order), range(columns - order, columns)
         for n, wide in (order, columns), (some, random.randint(some, columns)):
-            yield [self._systematic(n, wide, range(n), abort=random.getrandbits(1))]
+            yield [self._packet(SYSTEMATIC, n, wide, range(n), abort=random.getrandbits(1))]
         for abort in 0, 1, 1:
             n = random.choice([order, random.randint(1, order)])
             wide, missing = random.choice([n, columns]), random.choice([0, random.randrange(n)])
-            yield [
-                self._systematic(
-                    n, wide, [k for k in range(min(wide, n + 1)) if k != missing], abort
-                )
-            ]
-        yield [self._reduce(random.randint(1, rows), random.randint(1, columns), [])]
-        yield [self._reduce(order, columns, range(columns - order, columns))]
-        yield [self._reduce(rows, columns, range(1, order)), protocol.COUNTERS.header()]
+            pivots = [k for k in range(min(wide, n + 1)) if k != missing]
+            yield [self._packet(SYSTEMATIC, n, wide, pivots, abort=abort)]
+        yield [self._packet(REDUCE, random.randint(1, rows), random.randint(1, columns), [])]
+        yield [self._packet(REDUCE, order, columns, rightmost)]
+        yield [self._packet(REDUCE, rows, columns, range(1, order)), protocol.COUNTERS.header()]
         for _ in range(3):
             n, wide = random.randint(1, rows), random.randint(1, columns)
             rank = random.choice([min(n, wide), random.randint(0, min(n, wide))])
-            yield [self._reduce(n, wide, sorted(random.sample(range(wide), rank)))]
-        yield [self._echelon(order, columns, columns, range(columns - order, columns))]
+            yield [self._packet(REDUCE, n, wide, sorted(random.sample(range(wide), rank)))]
+        yield [self._packet(ECHELON, order, columns, rightmost, pivot_columns=columns)]
         for _ in range(3):
             n, wide = random.randint(1, rows), random.randint(1, columns)
             pivots = sorted(random.sample(range(wide), min(n, wide)))
-            yield [self._echelon(n, wide, random.randint(1, wide), pivots)]
-        yield [self._echelon(rows, columns, max(order - 1, 1), range(1, order))]
+            yield [self._packet(ECHELON, n, wide, pivots, pivot_columns=random.randint(1, wide))]
+        yield [self._packet(ECHELON, rows, columns, range(1, order), pivot_columns=order - 1 or 1)]
         if 1 < self._config.entry_bits <= LONGEST_TABLE:
             yield list(self._every_pivot(order))
-        erase = protocol.ERASE.header()
-        yield [erase, protocol.COUNTERS.header(), self._reduce(order, columns, range(order))]
-        yield [[*erase, 0], protocol.COUNTERS.header()]
+        erase, counters = protocol.ERASE.header(), protocol.COUNTERS.header()
+        yield [erase, counters, self._packet(REDUCE, order, columns, range(order))]
+        yield [[*erase, 0], counters]
         yield from self._misuse()
 
     def _every_pivot(self, rows: int) -> Iterator[list[int]]:
-        """Each stage has its own table of inverses. Triangular matrices look up all its entries."""
+        """Triangular matrices that look up every entry of each stage's table of inverses."""
         config, numbers = self._config, np.random.default_rng(self._random.getrandbits(64))
         columns, units = min(rows + 1, self._columns), config.field.order - 1
         passes = np.arange(rows) // config.pivots
@@ -76,30 +73,17 @@ class BinaryStimulus:
             yield SYSTEMATIC.header(rows=rows, columns=columns, abort=0) + words
 
     def _misuse(self) -> Iterator[Script]:
-        config, whole = self._config, self._reduce(min(2, self._rows), 1, [0])
+        config, whole = self._config, self._packet(REDUCE, min(2, self._rows), 1, [0])
         yield [[self._random.choice([0, 3, 17, 15 + 256]), 1], whole[:2], whole[:-1], [*whole, 7]]
         shapes = (0, 1), (1, 0), (config.rows + 1, 1), (1, config.columns + 1), (1, 1 + 2**31)
         yield [[REDUCE.opcode, *shape, 1] for shape in shapes]
         yield [[SYSTEMATIC.opcode, 2, 1, 0, 1, 1], [SYSTEMATIC.opcode, 1, 1, 2, 1]]
         yield [[ECHELON.opcode, 1, 1, 0, 1], [ECHELON.opcode, 1, 1, 2, 1]]
 
-    def _reduce(self, rows: int, columns: int, pivots: range | list[int]) -> list[int]:
-        return REDUCE.header(rows=rows, columns=columns) + self._words(rows, columns, pivots)
-
-    def _systematic(
-        self, rows: int, columns: int, pivots: range | list[int], abort: int
+    def _packet(
+        self, command: Command, rows: int, columns: int, pivots: range | list[int], **others: int
     ) -> list[int]:
-        header = SYSTEMATIC.header(rows=rows, columns=columns, abort=abort)
-        return header + self._words(rows, columns, pivots)
-
-    def _echelon(
-        self, rows: int, columns: int, pivot_columns: int, pivots: range | list[int]
-    ) -> list[int]:
-        header = ECHELON.header(rows=rows, columns=columns, pivot_columns=pivot_columns)
-        return header + self._words(rows, columns, pivots)
-
-    def _words(self, rows: int, columns: int, pivots: range | list[int]) -> list[int]:
-        """A matrix with these pivot columns, its rows mixed, and noise in the padding.
+        """A command on a matrix with these pivot columns, mixed rows, and noise in the padding.
 
         Modulo a prime, half of the entries that have room for it are a prime too large.
         """
@@ -118,7 +102,7 @@ class BinaryStimulus:
         words = to_words(matrix, field.bits)
         if used := columns * field.bits % 32:
             words[:, -1] |= numbers.integers(0, 2**32, rows, np.uint32) << np.uint32(used)
-        return list(words.ravel().tolist())
+        return [*command.header(rows=rows, columns=columns, **others), *words.ravel().tolist()]
 
 
 def corners(config: BinaryConfig) -> list[str]:

@@ -1,7 +1,7 @@
 """The datagrams that carry the command protocol over UDP.
 
-Each side sends a stream of 32-bit words, cut into numbered datagrams. The board has `SLOTS` places
-for each stream, and datagram k goes in place k mod `SLOTS`, so order does not matter. Every header
+Each side sends a stream of 32-bit words, cut into numbered datagrams. The board has `SLOTS` slots
+for each stream, and datagram k goes in slot k mod `SLOTS`, so order does not matter. Every header
 says how many of the other side's datagrams are done with, which opens the window. The host does
 all the timing: it asks what the board holds, sends what is missing, and names what it misses
 itself.
@@ -20,7 +20,7 @@ VERSION = 1
 TO_BOARD, TO_HOST = 0x4743, 0x6763  # "CG" and "cg", so that two boards never answer each other
 SLOTS = 16
 TICKS_PER_SECOND = 16
-LEASE_SECONDS = 2  # of a host's silence, after which another may take the board
+LEASE_SECONDS = 2  # after a host has been silent this long, another may take the board
 
 HEADER = Layout(
     Field("magic", 16, '"CG" from the host, "cg" from the board'),
@@ -52,7 +52,7 @@ class Datagram(NamedTuple):
 
 
 def decode(data: bytes, magic: int = TO_HOST) -> Datagram | None:
-    """None if it is damaged, or is not of this protocol."""
+    """The datagram in `data`, or None if it is damaged or is not of this protocol."""
     if not is_sound(data, _HEADER.size):
         return None
     fields = _HEADER.unpack_from(data)

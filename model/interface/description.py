@@ -57,9 +57,8 @@ def described_config(words: Packet) -> ArrayConfig:
     parameters: dict[str, Any] = {name: told[name] for name in names}
     try:
         if told["format"]:
-            parameters["format"] = (
-                f"{_FORMATS[told['format']]}:{join_words(words[len(told) :], 32)}"
-            )
+            limit = join_words(words[len(told) :], 32)
+            parameters["format"] = f"{_FORMATS[told['format']]}:{limit}"
         return _UNITS[told["unit"]](**parameters)
     except (ValueError, KeyError, TypeError) as error:
         raise ToolError(f"the core describes itself as {told}, which cannot be") from error
@@ -72,6 +71,6 @@ def _earlier_kind(unit: str) -> type[ArrayConfig]:
 
 
 def without_keeping(config: ArrayConfig) -> ArrayConfig:
-    """A core that describes itself so, but was generated before there was STORE."""
+    """The configuration of a core with this description that was generated before STORE."""
     parameters: dict[str, Any] = config.parameters()
     return _earlier_kind(config.unit)(**parameters)

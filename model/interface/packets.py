@@ -52,7 +52,7 @@ class Transport(Protocol):
         """Sends one command packet, and returns the whole of its reply.
 
         The words are unsigned and of the core's size, but for the first packet. That is IDENTIFY,
-        which tells the host the size, and it comes as uint32.
+        which tells the host the size, and comes as uint32.
         """
         ...
 
@@ -60,7 +60,7 @@ class Transport(Protocol):
 class Field(NamedTuple):
     """`repeat` numbers of `bits` bits side by side, or one alone if `repeat` is None.
 
-    They are unsigned or, if `signed`, in two's complement.
+    The numbers are unsigned or, if `signed`, in two's complement.
     """
 
     name: str
@@ -106,7 +106,7 @@ class Layout:
         return word
 
     def as_struct(self) -> struct.Struct:
-        """A quicker way to and from bytes, where every field has one, two or four."""
+        """The layout as a `Struct`, which is quicker. Each field must have 1, 2 or 4 bytes."""
         codes = {8: "B", 16: "H", 32: "I"}
         return struct.Struct("<" + "".join(codes[field.span] for field in self.fields))
 

@@ -80,7 +80,7 @@ def pack(values: np.ndarray, bits: int) -> bytes:
 def unpack(data: bytes, bits: int, count: int) -> np.ndarray:
     if bits in (8, 16, 32, 64):
         return np.frombuffer(data, f"<i{bits // 8}", count).astype(np.int64)
-    few = 8 // gcd(bits, 8)  # fill whole bytes
+    few = 8 // gcd(bits, 8)  # so many values fill whole bytes
     groups, step = ceil_div(count, few), few * bits // 8
     padded, values = data.ljust(groups * step + 8, b"\0"), np.empty(few * groups, np.int64)
     for k in range(few):

@@ -89,7 +89,7 @@ class Argument(NamedTuple):
 
 @dataclass(frozen=True)
 class Command:
-    """`ordered` has pairs of arguments of which the first must not exceed the second.
+    """One command. In each pair of arguments in `ordered`, the first must not exceed the second.
 
     `reply` is the number of results, written so that C and Python both read it; with `may_be_fewer`
     it is the most. The results of a command that `streams` leave while its payload still arrives,
@@ -137,7 +137,7 @@ _NAMED_SIZES = {"channels": "channels", "description": "fields", "answers": "ans
 
 
 def _sizes(config: CoreConfig) -> dict[str, object]:
-    """An expansion has fewer than 2 width quotients, and each is an answer of its own."""
+    """The sizes in a `reply`. An expansion has fewer than 2 width quotients, each an answer."""
     if not isinstance(config, ArrayConfig):
         return {"config": config}
     unit = config.rational

@@ -1,4 +1,4 @@
-"""What the model of every unit that speaks the command protocol does: screen, count and answer."""
+"""The base of each model that speaks the command protocol: it checks, counts and answers."""
 
 from collections.abc import Callable
 from typing import Any

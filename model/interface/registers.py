@@ -7,7 +7,7 @@ from .protocol import MAGIC
 
 BUSES = "axi-lite", "wishbone"
 VERSION = 1
-QUEUE_PARTS = 256  # of 32 bits, in each direction
+QUEUE_PARTS = 256  # each FIFO's depth, in parts of 32 bits
 INDEX_BITS = 4
 
 
@@ -64,7 +64,7 @@ LEVEL = Register(
 SEND = Register(7, "SEND", "write", "A part of a command")
 SEND_LAST = Register(8, "SEND_LAST", "write", "The part that ends a command")
 RECEIVE = Register(9, "RECEIVE", "read", "Takes a part of a reply")
-# Its sense is such that a reset, a lost write and a read that a reset cut short all say "reset".
+# WATCH's bit is 0 after a reset, after a lost write, and in a read that a reset cut short.
 WATCH = Register(
     11,
     "WATCH",

@@ -6,18 +6,14 @@ from ..arithmetic.integers import with_room
 from .packets import Packet
 
 
-def word_array(values: np.ndarray, bits: int) -> np.ndarray:
-    """Two's complement words for a matrix's entries, column by column."""
-    return values.T.astype(np.int64).ravel().astype(f"u{bits // 8}")
-
-
 def word_type(bits: int) -> np.dtype:
     """The least of uint32 and uint64 that holds a word. Wider ones are Python's integers."""
     return np.dtype("u4" if bits <= 32 else "u8" if bits <= 64 else object)
 
 
 def to_words(values: np.ndarray, bits: int) -> list[int]:
-    return word_array(values, bits).tolist()
+    """Two's complement words for a matrix's entries, column by column."""
+    return values.T.astype(np.int64).ravel().astype(f"u{bits // 8}").tolist()
 
 
 def from_words(words: Packet | np.ndarray, bits: int, rows: int) -> np.ndarray:

@@ -26,8 +26,10 @@ class Phase(IntEnum):
     ENDED = 4
 
 
-class Place:
-    """Follows a stream. `far` is the end at which the quotient is infinite, or that was reached."""
+class CodeTracker:
+    """A stream's position in its code. `far` is the end that was reached, or else the end at
+    which the quotient is infinite.
+    """
 
     def __init__(self) -> None:
         self.phase, self.far, self.count = Phase.SIGN, 0, 0
@@ -51,14 +53,14 @@ class Place:
 
 
 class Cell:
-    """`held` has the symbol that waits at each input, and `out` the one that it offers."""
+    """The cell's state. `held` has the symbol that waits at each input, and `out` the output's."""
 
     def __init__(self, coefficients: Sequence[int], width: int, count_bits: int) -> None:
         self._limit, self._longest = 1 << width - 2, 1 << count_bits - 1
         self.v, self.u = list(coefficients[3::-1]), list(coefficients[:3:-1])
         self.held: list[int | None] = [None, None]
         self.out: int | None = None
-        self._inputs, self._z = (Place(), Place()), Place()
+        self._inputs, self._z = (CodeTracker(), CodeTracker()), CodeTracker()
         self._active, self._turn, self._fault = [0, 1, 2, 3], 0, 0
         self._loading = True
 
@@ -79,7 +81,7 @@ class Cell:
             self._fault = Symbol.OVERFLOW
 
     def _give(self) -> bool:
-        """Does what the result needs, if anything can be done."""
+        """Gives a symbol of z, or prepares for one. Returns whether that takes this cycle."""
         x, y = self._inputs
         if Phase.SIGN in (x.phase, y.phase):
             return False
@@ -123,7 +125,7 @@ class Cell:
                 other[k] <<= z.doubles(symbol)
 
     def _take(self) -> None:
-        """One symbol of an operand. If both have one, they take turns."""
+        """Takes one symbol of an operand. If both have one, they take turns."""
         waiting = [
             k
             for k in (0, 1)

@@ -25,7 +25,7 @@ _USUAL_TERM_BITS = 32
 class OnlineConfig(Config):
     """The cells of an `expression`, or without one, a cell whose coefficients come with each job.
 
-    `width` is the bits of a register. Unless given, it is enough for terms of 32 bits.
+    `width` is the bits of a register. By default it is enough for terms of 32 bits.
     """
 
     unit: ClassVar[str] = "online"
@@ -46,7 +46,7 @@ class OnlineConfig(Config):
         require_range("width", self.width, MIN_WIDTH, MAX_WIDTH)
 
     def width_for(self, bits: int) -> int:
-        """What no job overflows whose terms have so many bits. A lone cell's is for + - * and /."""
+        """The `width` that terms of `bits` bits cannot overflow; in a lone cell, under + - * /."""
         return max(width_needed(self.tree, 2**bits - 1), MIN_WIDTH)
 
     @cached_property
@@ -55,7 +55,7 @@ class OnlineConfig(Config):
 
     @cached_property
     def variables(self) -> list[str]:
-        """In the order in which they first appear."""
+        """The variables' names, in the order in which they first appear."""
         return list(dict.fromkeys(leaf for leaf in leaves(self.tree) if isinstance(leaf, str)))
 
     @property
@@ -64,7 +64,7 @@ class OnlineConfig(Config):
 
     @property
     def count_bits(self) -> int:
-        """Of the length of a partial quotient. The highest is set only if that has overflowed."""
+        """The bits that count a partial quotient's length. The highest marks an overflow."""
         return self.width.bit_length() + 1
 
     @cached_property
@@ -93,9 +93,8 @@ class OnlineConfig(Config):
     ) -> list[int]:
         rows = zip_longest(*streams, fillvalue=Symbol.PAUSE)
         words = [sum(symbol << k * SLOT_BITS for k, symbol in enumerate(row)) for row in rows]
-        if len(coefficients) != 8 * (not self.expression) or any(
-            not -128 <= k < 128 for k in coefficients
-        ):
+        expected = 0 if self.expression else 8
+        if len(coefficients) != expected or any(not -128 <= k < 128 for k in coefficients):
             raise InputError(
                 "a lone cell takes eight coefficients of 8 bits, and a tree takes none"
             )

@@ -66,7 +66,7 @@ class _Parser:
         self._tokens.pop()
 
     def _cell(self, operator: str, x: Tree, y: Tree) -> Tree:
-        """One whole number over another is a fraction, and needs none."""
+        """The cell for an operation. A ratio of whole numbers is a constant, and needs none."""
         if operator == "/" and isinstance(x, tuple) and isinstance(y, tuple) and x[1] == y[1] == 1:
             return _lowest(number.divide(x, y))
         self._count(1)
@@ -119,7 +119,7 @@ class _Parser:
         return leaf
 
     def _number_to_power(self, base: Pair, exponent: int, place: int) -> Pair:
-        """A number again, which needs no cell. 0/0 stays 0/0, even to the power 0."""
+        """A constant's power, which needs no cell. 0/0 stays 0/0, even to the power 0."""
         if base == (0, 0):
             return base
         p, q = base if exponent >= 0 else number.divide((1, 1), base)
@@ -130,7 +130,7 @@ class _Parser:
         return p**times, q**times
 
     def _repeated_product(self, base: Tree, exponent: int, place: int) -> Tree:
-        """Each factor has its own copy of the base's cells."""
+        """A power as a product, in which each factor has its own copy of the base's cells."""
         if not exponent:
             raise self.error("only a number can have the exponent 0", place)
         tree, cells_in_base = base, len(list(leaves(base))) - 1
@@ -158,7 +158,7 @@ class _Parser:
 
 
 def parse(text: str) -> Operation:
-    """A lone number or variable is added to zero, so that there is a cell."""
+    """The tree of an expression. A lone number or variable is added to zero, to have a cell."""
     if not isinstance(text, str) or len(text) > MAX_LENGTH:
         raise InputError(f"the expression must be text of at most {MAX_LENGTH:,} characters")
     parser = _Parser(text)
@@ -168,7 +168,7 @@ def parse(text: str) -> Operation:
 
 
 def leaves(tree: Tree) -> Iterator[Leaf]:
-    """From left to right, each as often as it is used."""
+    """The variables and constants from left to right, each as often as it is used."""
     if isinstance(tree, Operation):
         yield from leaves(tree.x)
         yield from leaves(tree.y)
@@ -177,7 +177,7 @@ def leaves(tree: Tree) -> Iterator[Leaf]:
 
 
 def written(tree: Tree, name: Callable[[Leaf], str]) -> str:
-    """As text, with a `name` for each leaf. Only the brackets that it needs count as nesting."""
+    """The tree as text, with a `name` for each leaf, and only the brackets that it needs."""
     if not isinstance(tree, Operation):
         return name(tree)
 
@@ -191,7 +191,7 @@ def written(tree: Tree, name: Callable[[Leaf], str]) -> str:
 
 
 def value_of(tree: Tree, variables: Mapping[str, Pair]) -> Pair:
-    """In software, with the rational unit's rules for infinity and 0/0."""
+    """The tree's exact value, with the rational unit's rules for infinity and 0/0."""
     if not isinstance(tree, Operation):
         return variables[tree] if isinstance(tree, str) else tree
     p, q = _EXACT[tree.operator](value_of(tree.x, variables), value_of(tree.y, variables))

@@ -8,7 +8,7 @@ from ..design import latency
 from ..interface.packets import Packet, Reply
 from .cell import Cell
 from .config import SLOT_BITS, OnlineConfig
-from .expression import Operation, Tree
+from .expression import Operation
 from .symbols import Symbol, to_symbols
 
 Port = tuple[Cell, int]  # a cell, and which of its two inputs
@@ -29,8 +29,7 @@ class Network:
         config = self._config
         cell = Cell(coefficients or tree.coefficients, config.width, config.count_bits)
         self.cells.append(cell)
-        operands: tuple[Tree, Tree] = tree.x, tree.y
-        for which, part in enumerate(operands):
+        for which, part in (0, tree.x), (1, tree.y):
             if isinstance(part, Operation):
                 self._links.append((self._build(part), (cell, which)))
             elif isinstance(part, str):
@@ -76,9 +75,8 @@ class OnlineModel:
     def execute(self, packet: Packet) -> Reply:
         config, coefficients, packet = self.config, None, plain_list(packet)
         if not config.expression:
-            coefficients = [
-                (k ^ 128) - 128 for k in config.input_layout.items(packet[0], "coefficients")
-            ]
+            unsigned = config.input_layout.items(packet[0], "coefficients")
+            coefficients = [(k ^ 128) - 128 for k in unsigned]
         network, open_variables = Network(config, coefficients), set(range(len(config.variables)))
         words: list[int] = []
         cycle, taken = latency.INTAKE, 0
@@ -98,7 +96,7 @@ class OnlineModel:
 
 
 def _symbols(packet: Packet, number: int, variables: set[int]) -> dict[int, int]:
-    """A stream that the packet cuts short is invalid."""
+    """Each variable's symbol in word `number`. A stream that the packet cuts short is invalid."""
     symbols = {k: packet[number] >> k * SLOT_BITS & 7 for k in variables}
     if number == len(packet) - 1:
         return {k: x if x >= Symbol.END else Symbol.INVALID for k, x in symbols.items()}

@@ -13,7 +13,7 @@ from .symbols import Symbol, to_symbols
 
 _SPECIAL = (0, 1), (1, 0), (-1, 0), (0, 0), (1, 1), (-1, 1), (-3, 2)
 _LONGEST_TERM_BITS = 12
-_LONGEST_FLOOD = 200  # of the ones that are sent to make a register overflow
+_LONGEST_FLOOD = 200  # the most ones that are sent to make a register overflow
 _CORNERS = {Symbol.INVALID: "a result of 0/0", Symbol.OVERFLOW: "an overflow"}
 _INFINITE, _NEGATIVE = "an infinite result", "a negative result"
 
@@ -58,7 +58,7 @@ class OnlineStimulus:
         yield [whole, whole[:2], whole + noise[:3], noise[3:], noise[:1]]
 
     def _packet(self, streams: list[list[int]], operator: str | None = None) -> list[int]:
-        """A lone cell gets that operator's coefficients, or random ones."""
+        """A job. A lone cell gets the `operator`'s coefficients, or random ones."""
         some = [
             self._random.choice([0, 1, -1, self._random.randrange(-128, 128)]) for _ in range(8)
         ]
@@ -67,7 +67,7 @@ class OnlineStimulus:
 
 
 def corners(config: OnlineConfig) -> list[str]:
-    """An expression may have no way to be infinite, or negative."""
+    """The corners to reach. An expression may have no way to be infinite, or negative."""
     return [*PORT_CORNERS, *_CORNERS.values(), *[_INFINITE, _NEGATIVE] * (not config.expression)]
 
 

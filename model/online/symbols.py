@@ -46,7 +46,7 @@ def code_of(symbols: Sequence[int]) -> str:
 
 
 def from_symbols(symbols: Sequence[int]) -> Pair | None:
-    """What a cell gave, or None if it overflowed."""
+    """The value of a cell's output stream, or None if the cell overflowed."""
     sign, mark = -1 if symbols[0] == Symbol.ONE else 1, symbols[-1]
     if mark == Symbol.END:
         magnitude = lcf_decode(code_of(symbols))

@@ -46,7 +46,7 @@ ADDITIVE = RationalOp.ADD, RationalOp.SUBTRACT, RationalOp.COMPARE
 
 @dataclass(frozen=True, kw_only=True)
 class RationalConfig(Config):
-    """The Kornerup-Matula unit. `width` is that of an operand's terms: the format's, or more."""
+    """The Kornerup-Matula unit. An operand's terms have `width` bits: the format's, or more."""
 
     unit: ClassVar[str] = "rational"
     format: str = parameter(
@@ -67,7 +67,7 @@ class RationalConfig(Config):
 
     @property
     def exact_bits(self) -> int:
-        """The terms of an exact result, p s + r q, before it is rounded."""
+        """The bits of an exact result's terms, such as p s + r q, before it is rounded."""
         return 2 * self.width + 1
 
     @property

@@ -24,7 +24,7 @@ def _limits(config: RationalConfig) -> dict[Pair, str]:
 
 
 def corners(config: RationalConfig) -> list[str]:
-    """Most packets are one word, so a gap in one is not asked for."""
+    """The corners to reach. Most packets are one word, so a gap in a packet is not among them."""
     found = [f"{op.name} finds {what}" for op in _SEARCHES for what in ("a fraction", "none")]
     found += _limits(config).values()
     return [LAST_WORD_STALL, HELD_OFF, RESET, *(op.name for op in RationalOp), *FLAGS, *found]

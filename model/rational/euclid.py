@@ -10,7 +10,7 @@ class Euclid:
 
     A quotient is taken in base 4 and never formed. q, c and d move up two bits a cycle until
     p < 4 q. Then each digit takes one cycle, or two if it is 2 or 3, and the last one's cycle
-    also exchanges the registers. That is about 1.45 cycles for each bit of a random p/q.
+    also exchanges the registers. A random p/q takes about 1.45 cycles for each bit.
     """
 
     p: int

@@ -9,7 +9,9 @@ from .continued import Pair
 from .euclid import Euclid
 
 _PLAIN = 3  # cycles of a run besides its steps: the seed, the load, and finding q to be 0
-_JUDGED = 5  # likewise, for a run that a convergent stops; one more if none does
+_JUDGED = 5  # cycles besides the steps of a run that a convergent stops
+_STATE = 1  # a state of the controller that only drafts an answer
+_UNSTOPPED = 1  # more, for a judged run that goes on to its end
 _RESUMED = 6  # from one word of an expansion to the next
 _ANSWER = 3  # from a run's end to the word at the port
 
@@ -25,7 +27,7 @@ class _Choice(NamedTuple):
 
 
 class RationalModel:
-    """Each word is one operation, and the next is taken when its answer has left."""
+    """The golden model. Each word is one operation, and the next waits for its answer."""
 
     def __init__(self, config: RationalConfig) -> None:
         self.config = config
@@ -51,7 +53,7 @@ class RationalModel:
         if op == RationalOp.ROUND:
             return [self._round(x_negative, p, q)]
         if not RationalOp.ADD <= op <= RationalOp.COMPARE:
-            self._cycles += 1
+            self._cycles += _STATE
             return [self._word(None)]
 
         opposed = x_negative ^ y_negative ^ (op != RationalOp.ADD)
@@ -68,7 +70,7 @@ class RationalModel:
         if op in ADDITIVE and p and r and not q and not s:
             top, bottom = int(not opposed), int(opposed and op == RationalOp.COMPARE)
         if op == RationalOp.COMPARE:
-            self._cycles += 1
+            self._cycles += _STATE
             return [self._word((int(top != 0), int(top != 0 or bottom != 0)), negative)]
         return [self._round(negative, top, bottom)]
 
@@ -92,7 +94,7 @@ class RationalModel:
             if not kept or (enough and enough(run)):
                 self._cycles += run.steps + _JUDGED
                 return choice._replace(exact=kept and choice.exact)
-        self._cycles += run.steps + _JUDGED + 1
+        self._cycles += run.steps + _JUDGED + _UNSTOPPED
         return choice
 
     def _round(self, negative: int, p: int, q: int) -> int:
@@ -101,7 +103,7 @@ class RationalModel:
 
     def _expand(self, negative: int, p: int, q: int) -> Iterator[int]:
         run = Euclid(p, q)
-        self._cycles += _JUDGED + (not q)
+        self._cycles += _JUDGED + (0 if q else _UNSTOPPED)
         for quotient in run.quotients():
             self._cycles += _RESUMED if run.q else run.steps
             yield self._word((run.c, run.d), negative, quotient=quotient, inexact=run.q != 0)
@@ -110,22 +112,22 @@ class RationalModel:
         """The final test, 2 D^2 r <= q d, takes three runs on k/1, which multiply by k."""
         choice = self._choose(p, q, lambda run: run.d <= bound)
         if not choice.q:
-            self._cycles += 1
+            self._cycles += _STATE
             return self._word(None)
         gap = self._plain(Euclid(bound, 1, c=choice.remainder)).c
         if gap >> self.config.width:
-            self._cycles += 1
+            self._cycles += _STATE
             return self._word(None)
         gap = self._plain(Euclid(bound, 1, c=2 * gap)).c
         slack = self._plain(Euclid(choice.q, 1, a=-gap, c=q)).c
-        self._cycles += 1
+        self._cycles += _STATE
         return self._word(choice[:2] if slack >= 0 else None, negative, inexact=not choice.exact)
 
     def _reconstruct(self, negative: int, residue: int, modulus: int, top: int, bottom: int) -> int:
         """Each remainder is +-d times the residue. A second run checks for lowest terms."""
         choice = self._choose(residue, modulus, lambda run: True, lambda run: run.q <= top)
         common = self._plain(Euclid(choice.remainder, choice.q)).p
-        self._cycles += 1
+        self._cycles += _STATE
         found = 0 < choice.q <= bottom and common == 1
         return self._word(
             (choice.remainder, choice.q) if found else None, negative ^ choice.place % 2

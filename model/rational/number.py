@@ -33,7 +33,7 @@ def to_pair(value: Operand) -> Pair:
 
 
 def add(x: Pair, y: Pair) -> Pair:
-    """Infinities of one sign add to that infinity."""
+    """x + y. Infinities of one sign add to that infinity."""
     return x if x == y and not x[1] else (x[0] * y[1] + y[0] * x[1], x[1] * y[1])
 
 
@@ -46,7 +46,7 @@ def multiply(x: Pair, y: Pair) -> Pair:
 
 
 def divide(x: Pair, y: Pair) -> Pair:
-    """Zero has no sign, so x/0 takes the sign of x."""
+    """x / y. Zero has no sign, so x/0 takes the sign of x."""
     return multiply(x, (-y[1] if y[0] < 0 else y[1], abs(y[0])))
 
 
@@ -97,7 +97,7 @@ class Slash:
 
     @classmethod
     def member(cls, pair: Pair, system: NumberSystem) -> "Slash":
-        """Terms that are already a member's, taken as they are."""
+        """The number with these terms, which must already be a member's."""
         number = cls.__new__(cls)
         number.system, number._pair = system, pair
         return number
@@ -111,7 +111,7 @@ class Slash:
 
     @property
     def denominator(self) -> int:
-        """0 for the infinities and for 0/0."""
+        """The denominator, which is 0 for the infinities and for 0/0."""
         return self._pair[1]
 
     def as_fraction(self) -> Fraction:
@@ -154,7 +154,7 @@ class Slash:
         return p / q if q else p * math.inf
 
     def __int__(self) -> int:
-        """Towards zero. This and the roundings fail as a float's do if it is not finite."""
+        """Rounds towards zero. Like a float's, this and the roundings fail if it is not finite."""
         return int(self._real())
 
     __trunc__ = __int__

@@ -48,11 +48,11 @@ class RationalStimulus:
         yield [[self._giving(*x)] for pair in self._boundary() for x in (pair, pair[::-1])]
 
     def _boundary(self) -> Iterator[Pair]:
-        """For some denominators, the last numerator that the format holds, and the next.
+        """The last numerator that the format holds, and the next, over some denominators.
 
-        They are 1; the first and last of each length, at which floating slash's boundary steps;
-        and factors of the largest integer or the next, which put p q on a hyperbolic limit or just
-        over it.
+        The denominators are 1; the first and last of each length, at which floating slash's
+        boundary steps; and factors of the largest integer or the next, which put p q on a
+        hyperbolic limit or just over it.
         """
         system = self._config.system
         largest = largest_term(system)
@@ -81,11 +81,8 @@ class RationalStimulus:
             q = random.randint(1, bound)
             scale = self._largest - random.randint(0, 3)
             nudge = random.choice([0, 1, -1]) * scale // (2 * bound**2) + random.randint(-1, 1)
-            x, y = (
-                (max(0, min(scale, random.randint(0, q) * scale // q + nudge)), scale),
-                (0, bound),
-            )
-            x = x[0] * random.choice([1, -1]), x[1]
+            p = max(0, min(scale, random.randint(0, q) * scale // q + nudge))
+            x, y = (p * random.choice([1, -1]), scale), (0, bound)
         if op == RationalOp.RECONSTRUCT and random.random() < 0.8:
             modulus = random.randint(3, (1 << random.randint(2, width)) - 1)
             bound = isqrt((modulus - 1) // 2)
@@ -93,19 +90,15 @@ class RationalStimulus:
         return self._config.word(op, x, y)
 
     def operand(self) -> Pair:
-        """Members, terms that are not reduced, the most quotients, and the largest ones."""
+        """A random operand: a member, unreduced terms, or one with many or large quotients."""
         random, largest, width = self._random, self._largest, self._config.width
         golden = [pair for pair in accumulate([1] * 2 * width) if pair[0] <= largest][-1]
         anything = random.getrandbits(width), random.getrandbits(width)
-        short = (
-            random.getrandbits(random.randint(1, width)),
-            random.getrandbits(random.randint(1, width)),
-        )
+        short = tuple(random.getrandbits(random.randint(1, width)) for _ in "pq")
         member = self._config.system.round(*anything)
         edge = random.choice(
             [(largest, 1), (largest, largest - 1), (largest, largest), (1 << width - 1, 1)]
         )
-        p, q = random.choice([golden, anything, short, short, member, member, edge])[
-            :: random.choice([1, -1])
-        ]
+        terms = random.choice([golden, anything, short, short, member, member, edge])
+        p, q = terms[:: random.choice([1, -1])]
         return p * random.choice([1, -1]), q

@@ -30,7 +30,7 @@ class NumberSystem:
 
     @staticmethod
     def parse(text: "str | NumberSystem") -> "NumberSystem":
-        """From `fixed:N`, `floating:N` or `hyperbolic:M`, where M may be written `2^96`."""
+        """The system named `fixed:N`, `floating:N` or `hyperbolic:M`. M may be written `2^96`."""
         if isinstance(text, NumberSystem):
             return text
         kinds = {kind.kind: kind for kind in (FixedSlash, FloatingSlash, Hyperbolic)}

@@ -27,12 +27,12 @@ from ..interface.packets import Field, Layout
 MAX_ROWS, MAX_COLUMNS, MAX_BITS = 64, 256, 64
 MAX_PRIMES = 128
 _USUAL_BITS = 16
-_USUAL_DSPS = 132  # unless told, it is folded to so many, which leaves an ECP5 room to route
+_USUAL_DSPS = 132  # the default `fold` keeps within these, which leaves an ECP5 room to route
 _PLAIN_REDUCTIONS = "fold", "table", "barrett", "divide"
 
 
 class Answer(NamedTuple):
-    """Of one system. `x` is its solution modulo the prime, or with `bits`, Cramer's numerators."""
+    """One system's result. `x` is the solution modulo the prime, or Cramer's numerators."""
 
     det: int
     x: list[list[int]]
@@ -42,7 +42,7 @@ class Answer(NamedTuple):
 class SystolicConfig(Config):
     """A stream of systems of `rows` x `columns`: modulo a prime, or exact for entries of `bits`.
 
-    A row takes `fold` cycles, on that much fewer lanes.
+    A row takes `fold` cycles, on that many times fewer lanes.
     """
 
     unit: ClassVar[str] = "systolic"
@@ -94,7 +94,7 @@ class SystolicConfig(Config):
         check_reduction(self.reduction, modulus, ())
 
     def _dsps(self, fold: int) -> int:
-        """With no DSPs at all, products are counted instead."""
+        """About how many DSPs the unit takes at this `fold`. With no DSPs, its products."""
         residues, sides = self.residues, ceil_div(self.sides, fold)
         lanes = sum(ceil_div(self.columns - 1 - k, fold) for k in range(self.rows))
         each = max(len(residues.product.dsps), 1)
@@ -115,12 +115,12 @@ class SystolicConfig(Config):
 
     @property
     def bound(self) -> int:
-        """Hadamard's, on any determinant of its entries."""
+        """Hadamard's bound on any determinant of entries of `bits` bits."""
         return isqrt((self.rows << 2 * (self.bits or 1) - 2) ** self.rows)
 
     @cached_property
     def primes(self) -> tuple[int, ...]:
-        """The modulus, or the largest that the DSP takes whole, until they span both signs."""
+        """The modulus, or enough of the largest primes that fit a DSP to span -bound to bound."""
         if self.modulus:
             return (self.modulus,)
         dsp, chosen, span = find_target(self.dsp), [], 1
@@ -144,8 +144,13 @@ class SystolicConfig(Config):
         return self.bound.bit_length() + 1 if self.exact else self.residues.width
 
     def lanes(self, stage: int) -> int:
-        """Those that give that stage its rows. The one past the last stage has only the sides."""
+        """The lanes at a stage's input. Behind the last stage, only right-hand sides are left."""
         return ceil_div(self.columns - stage, self.fold)
+
+    @property
+    def stage_lanes(self) -> list[int]:
+        """Each stage's multiply-add lanes."""
+        return [self.lanes(stage + 1) for stage in range(self.rows)]
 
     @property
     def turn(self) -> int:
@@ -154,7 +159,7 @@ class SystolicConfig(Config):
 
     @property
     def interval(self) -> int:
-        """From one system to the next."""
+        """The initiation interval: cycles from one system to the next."""
         return self.turn * len(self.primes)
 
     @property
@@ -201,6 +206,11 @@ class SystolicConfig(Config):
             )
             for start in range(0, len(words), step)
         ]
+
+
+def entry_range(config: SystolicConfig) -> tuple[int, int]:
+    least = config.input_layout.fields[0].least
+    return least, least + (1 << config.entry_bits) - 1
 
 
 _residues = cache(Residues)

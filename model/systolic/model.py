@@ -1,10 +1,16 @@
-"""The results of `systolic`, by the steps that its stages take."""
+"""The golden model of `systolic`.
+
+The model pivots as the stages do, so that a regression can tell which corner cases it has reached.
+Its answers do not depend on that order, and the tests compare them with FLINT's.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ...support.rounding import ceil_div
-from ..arithmetic.crt import from_mixed_radix, mixed_radix_digits
+from ..arithmetic.crt import chinese_remainder
 from ..interface.packets import Packet, Reply
 from .config import Answer, SystolicConfig
 from .timing import Timing
@@ -13,7 +19,7 @@ System = Sequence[Sequence[int]]
 
 
 class Eliminated(NamedTuple):
-    """Modulo one prime. `missed` counts the columns that had no pivot.
+    """One system modulo one prime. `missed` counts the columns that had no pivot.
 
     `numerators` are Cramer's, also for a singular matrix, and `moves` says that a pivot was not in
     the first row that could have it.
@@ -26,7 +32,7 @@ class Eliminated(NamedTuple):
 
 
 def eliminate(system: System, p: int) -> Eliminated:
-    """From the last column of the matrix to the first. Each pivot's row moves to the front.
+    """Gauss-Jordan elimination from the last column back. Each pivot row moves to the front.
 
     If just one column f has no pivot, one row is left over, with right-hand sides r. The
     determinant with column f replaced is r times the pivots' product. Each other numerator is that
@@ -89,13 +95,9 @@ class SystolicModel:
             (det, numerators, _, _), (p,) = found[0], primes
             inverse = pow(det, -1, p) if det else 0
             return Answer(det, [[x * inverse % p for x in row] for row in numerators])
-
-        def whole(residues: Sequence[int]) -> int:
-            return from_mixed_radix(mixed_radix_digits(residues, primes), primes)
-
-        rows = zip(*(x.numerators for x in found), strict=True)
-        numerators = [list(map(whole, zip(*row, strict=True))) for row in rows]
-        return Answer(whole([x.det for x in found]), numerators)
+        dets = chinese_remainder([np.array([x.det]) for x in found], primes)
+        whole = chinese_remainder([np.array(x.numerators, np.int64) for x in found], primes)
+        return Answer(int(dets[0]), [list(map(int, row)) for row in whole])
 
     def _words(self, answer: Answer, *, short: bool) -> list[int]:
         pack = self.config.output_layout.pack

@@ -6,25 +6,20 @@ from random import Random
 
 from ..interface.packets import Packet, Reply
 from ..interface.stimulus import GAP, HELD_OFF, LAST_WORD_STALL, RESET, Script
-from .config import SystolicConfig
+from .config import SystolicConfig, entry_range
 from .model import SystolicModel
 
 System = list[list[int]]
 
 _MOVED, _SINGULAR, _TWICE = "a zero pivot", "a singular matrix", "two columns without a pivot"
 _SHORT, _UNLUCKY = "a packet that ends too soon", "a prime that divides the determinant"
-_STREAM_CYCLES = 400  # of a packet that fills the intake
-
-
-def entry_range(config: SystolicConfig) -> tuple[int, int]:
-    least = config.input_layout.fields[0].least
-    return least, least + (1 << config.entry_bits) - 1
+_STREAM_CYCLES = 400  # the length of a packet that fills the intake
 
 
 def with_determinant(config: SystolicConfig, det: int, random: Random) -> System | None:
-    """A system whose matrix has it or its negative, or None if that is too large for this way.
+    """A system whose determinant is `det` or `-det`, or None if `det` has too many digits.
 
-    Its digits go in the first row, over rows that have the base beside a -1.
+    The digits go in the first row, over rows that have the base beside a -1.
     """
     order, (_, base) = config.rows, entry_range(config)
     if abs(det) >= base**order:
@@ -53,9 +48,8 @@ class SystolicStimulus:
         # A system that meets an idle array has nothing before it to hide a register's old value.
         alone = [self._repeating(place) for place in self._some_places()]
         yield [config.packet([system]) for system in [*alone, *self._unlucky()[:1]]]
-        cut = config.packet([self._any(0) for _ in range(2)])[
-            : config.rows + random.randrange(1, config.rows)
-        ]
+        whole = config.packet([self._any(0) for _ in range(2)])
+        cut = whole[: config.rows + random.randrange(1, config.rows)]
         yield [cut, config.packet([self._any(0)])]
         count = max(_STREAM_CYCLES // config.interval, 10)
         yield [config.packet([self._any(0.1) for _ in range(count)])]
@@ -71,7 +65,7 @@ class SystolicStimulus:
         ]
 
     def _permutation(self) -> System:
-        """The last column's pivot is never in the first row."""
+        """A scaled permutation matrix, whose last column's pivot is never in the first row."""
         order, system = self._config.rows, self._any(0)
         places = self._random.sample(range(order), order)
         if places[0] == order - 1:
@@ -96,7 +90,7 @@ class SystolicStimulus:
         ]
 
     def _dependent(self, count: int) -> System:
-        """Some columns repeat another, or are zero."""
+        """A system in which `count` columns repeat another, or are zero."""
         order, system = self._config.rows, self._any(0)
         places = self._random.sample(range(order), order)
         for row in system:
@@ -110,7 +104,7 @@ class SystolicStimulus:
         return sorted({order - 2, 0, self._random.randrange(order - 1)})
 
     def _repeating(self, place: int) -> System:
-        """That column repeats the last, so that it has no pivot, and its null vector is not 0."""
+        """A system whose column `place` repeats the last, and so has no pivot."""
         system = self._any(0)
         for row in system:
             row[place] = row[self._config.rows - 1]

@@ -1,4 +1,4 @@
-"""When each thing happens in `systolic`. The hardware is built to these, and the model reads them.
+"""The latencies of `systolic`, which the hardware is built to and the model reads.
 
 A stage's times count from the cycle in which a system's first beat is at its input.
 """
@@ -9,26 +9,18 @@ from itertools import count
 
 from ...circuits.channels import division_steps
 from ...circuits.circuit import Circuit
-from ...support.rounding import ceil_log2
 from ..design import latency
-from .config import SystolicConfig
+from .config import SystolicConfig, entry_range
 
-SHUFFLE = 4  # from an offset to its word: the address, the RAM's two registers, and one more
-FETCH = 4  # likewise, from a system's launch to its first row
-GATHER, SCATTER = 2, 2  # registers on the long wires to and from the inverter that stages share
-LANE_REGISTERS = 1  # of a lane's own, before its circuit
+SHUFFLE = 4  # from an offset to its word: the address, the RAM's two registers, and the output's
+FETCH = 4  # from a system's launch to its first row: the counter, the RAM's two, and the row's
+GATHER, SCATTER = 2, 2  # registers on the long wires to and from the shared inverter
+SEARCH = 3  # a row's entry is captured, tested for zero, and compared with the best so far
+ORDER = 2  # from a stage's plan to its first RAM offset: the beat counter, and the offset
+OPERAND = 1  # the register before a circuit or a RAM
+SELECT = 1  # the register behind a multiplexer
+HOLD = 1  # the register that keeps a header or an inverse while its system passes
 COLLECT = 2  # from a row's last beat to its word
-LONGEST_IN_REGISTERS = 16  # cycles of a delay. A longer one takes a RAM
-
-
-def waiting_systems(config: SystolicConfig) -> int:
-    """The intake's room. Small systems come so fast that more are on their way through it."""
-    return 8 if config.rows < 8 else 4
-
-
-def shuffle_depth(config: SystolicConfig, cycles: int) -> int:
-    """A row that is passed over waits a row's beats longer."""
-    return 1 << ceil_log2(cycles + config.fold)
 
 
 def _cycles(circuit: Circuit) -> int:
@@ -41,66 +33,61 @@ class Timing:
 
     @cached_property
     def entry(self) -> Circuit:
-        bits, signed = self.config.entry_bits, self.config.exact
-        low = -(1 << bits - 1) if signed else 0
-        return self.config.residues.entry(low, low + (1 << bits) - 1)
+        """The circuit that reduces an input entry."""
+        return self.config.residues.entry(*entry_range(self.config))
 
     @property
     def intake(self) -> int:
-        """From a system's first word to the first stage: its rows, their count, and the launch."""
-        choosing_a_beat = 1
-        return self.config.rows + 1 + FETCH + choosing_a_beat + _cycles(self.entry)
+        """From a system's first word to the first stage, once all its rows are stored."""
+        launch = 1
+        return self.config.rows + launch + FETCH + SELECT + _cycles(self.entry)
 
     @property
     def inverter(self) -> int:
         residues = self.config.residues
-        steps = 0 if residues.looks_up else 1 + division_steps(residues.width)
+        steps = 0 if residues.looks_up else OPERAND + division_steps(residues.width)
         return steps + _cycles(residues.inverse)
 
     @property
     def decided(self) -> int:
-        """The last row's entry is taken, tested and compared with those before it."""
-        return self.config.turn + 3
+        """When a stage has chosen its pivot."""
+        return self.config.turn + SEARCH
+
+    @property
+    def planned(self) -> int:
+        """When a stage requests the pivot's inverse, and knows the rows' new order."""
+        return self.decided + SELECT
+
+    @property
+    def _soonest_replay(self) -> int:
+        return self.planned + GATHER + self.inverter + SCATTER + HOLD
 
     @property
     def factor(self) -> int:
-        """From the entry of a row to the factor for it: operands, a product, and its register."""
-        return 1 + _cycles(self.config.residues.product) + 1
+        """From a row's entry to the factor by which the pivot row is added to that row."""
+        return OPERAND + _cycles(self.config.residues.product) + SELECT
 
     @property
     def lane(self) -> int:
-        return LANE_REGISTERS + _cycles(self.config.residues.multiply_add)
+        return OPERAND + _cycles(self.config.residues.multiply_add)
 
     @cached_property
     def slack(self) -> int:
-        """Cycles that each inverse waits, so that no two stages ever ask for one together."""
+        """Cycles that each inverse waits, so that no two stages request one in the same cycle."""
         rows, turn = self.config.rows, self.config.turn
+        least = self._soonest_replay + self.factor + self.lane
         return next(
-            slack
-            for slack in count()
-            if len({k * self._stage(slack) % turn for k in range(rows)}) == rows
+            x for x in count() if len({k * (least + x) % turn for k in range(rows)}) == rows
         )
 
     @property
-    def service(self) -> int:
-        """From a stage's request to its inverse."""
-        return GATHER + self.inverter + self.slack + SCATTER
-
-    def _replayed(self, slack: int) -> int:
-        asking, holding = 1, 1
-        return self.decided + asking + GATHER + self.inverter + slack + SCATTER + holding
-
-    def _stage(self, slack: int) -> int:
-        return self._replayed(slack) + self.factor + self.lane
-
-    @property
     def replayed(self) -> int:
-        """The rows' entries come again, the pivot's first, and its inverse is there."""
-        return self._replayed(self.slack)
+        """When the column leaves its RAM, pivot first, and the pivot's inverse is there."""
+        return self._soonest_replay + self.slack
 
     @property
     def stage(self) -> int:
-        return self._stage(self.slack)
+        return self.replayed + self.factor + self.lane
 
     @cached_property
     def scaling(self) -> Circuit:
@@ -108,29 +95,28 @@ class Timing:
 
     @property
     def finish(self) -> int:
-        """Modulo one prime, only signs are left to mend. Otherwise the last row comes first."""
+        """Through the block behind the last stage: `Signs`, or if exact, `Numerators`."""
         config, signing = self.config, _cycles(self.config.residues.signed)
         if not config.exact:
-            return 1 + signing
-        return self.scaled_from + self.factor + LANE_REGISTERS + _cycles(self.scaling)
+            return HOLD + signing
+        return self.scaled_from + self.factor + OPERAND + _cycles(self.scaling)
 
     @property
     def scaled_from(self) -> int:
         """When all of a system's rows have come, and its determinant has its sign."""
-        return 1 + max(self.config.turn, _cycles(self.config.residues.signed))
+        return HOLD + max(self.config.turn, _cycles(self.config.residues.signed))
 
     def digit(self, number: int) -> int:
         """Through one step of the conversion to mixed radix."""
         residues, is_last = self.config.residues, number == len(self.config.primes) - 1
         carrying = 0 if is_last else _cycles(residues.carrying(number))
-        return _cycles(residues.digit(number)) + 1 + carrying
+        return _cycles(residues.digit(number)) + SELECT + carrying
 
     @property
     def adding(self) -> int:
-        """The sum goes round in a turn, of which its restart takes a cycle."""
-        return min(
-            _cycles(self.config.residues.adding(self.config.result_bits)), self.config.turn - 1
-        )
+        """The accumulator's pipeline stages. Its loop takes a turn, with the restart's register."""
+        config = self.config
+        return min(_cycles(config.residues.adding(config.result_bits)), config.turn - SELECT)
 
     @cached_property
     def conversion(self) -> int:
@@ -144,9 +130,9 @@ class Timing:
     def latency(self) -> int:
         """From a system's first word in to its last word out, both counted."""
         config = self.config
-        last_beat = config.interval - 1
+        first_word, last_beat = 1, config.interval - 1
         inside = self.intake + config.rows * self.stage + self.finish + self.conversion
-        return inside + last_beat + COLLECT + latency.OUTBOX + 1
+        return first_word + inside + last_beat + COLLECT + latency.OUTBOX
 
     @property
     def words_in_flight(self) -> int:

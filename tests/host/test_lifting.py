@@ -8,7 +8,6 @@ import pytest
 from oracles import (
     VERILATOR,
     check_against_flint,
-    column,
     from_flint,
     random_rows,
     rows_of_rank,
@@ -19,7 +18,6 @@ import congrua
 from congrua import InputError, NoAnswerError, ProcessorConfig
 from congrua.host.device.driver import Driver
 from congrua.host.solver.lifting import InvertedMatrix
-from congrua.model.algorithms.dixon import dixon
 from congrua.model.algorithms.morhac import algorithm_a, algorithm_b
 from congrua.model.arithmetic.integers import integer_matrix
 from congrua.model.arithmetic.primes import primes
@@ -39,7 +37,7 @@ def test_the_papers_example_in_the_model(paper):
     assert found.inverse.tolist() == printed["inverse_mod"]
     assert [digit.tolist() for digit in found.digits] == printed["digits"]
     assert found.numerators == printed["numerators"]
-    assert dixon(a, b, 7) == list(map(F, printed["x"]))
+    assert [F(x, found.det) for x in found.numerators] == list(map(F, printed["x"]))
     with pytest.raises(InputError, match="does not end"):
         algorithm_a(a, found.inverse, 45, b, 7)
 
@@ -71,9 +69,6 @@ def test_algorithm_b_with_zero_minors_and_unlucky_primes():
         assert (
             flint.nmod_mat(found.inverse.tolist(), found.modulus)
             == flint.nmod_mat(a, found.modulus).inv()
-        )
-        assert column(dixon(integer_matrix(a), integer_matrix(b), found.modulus)) == column(
-            F(x, det) for x in found.numerators
         )
         swapped += found.row_order != sorted(found.row_order)
         replaced += found.modulus != 3

@@ -6,15 +6,15 @@ import pytest
 from blocks import Clocked
 
 from congrua import BinaryConfig
+from congrua.circuits import small_primes
 from congrua.hw.binary.chain import StageChain
-from congrua.hw.binary.cost import pages, slices
 from congrua.hw.binary.datapath import RowLoop
 from congrua.hw.binary.field import Inverse
 from congrua.hw.binary.handler import ReduceHandler
 from congrua.hw.binary.laps import LapCounter, Ledger
 from congrua.hw.binary.plan import Plan
 from congrua.hw.binary.stage import Chooser, Lanes
-from congrua.hw.binary.store import PagedBank, Walker, matrix_bank
+from congrua.hw.binary.store import PagedBank, Walker, matrix_bank, pages, slices
 from congrua.hw.binary.transfer import Loader, Replier
 from congrua.model.binary import cycles, prime
 from congrua.model.binary.elimination import reduced
@@ -271,11 +271,12 @@ def test_the_plan_never_lets_data_stop_echelon():
 @pytest.mark.parametrize("p", [3, 7, 19, 31, 127, 251])
 def test_a_primes_circuits_are_right_for_entries_that_are_not_reduced(p):
     field, random = prime.PrimeField(p), Random(p)
+    multiply_add, product = small_primes.multiply_add(p, None), small_primes.product(p, None)
     top = (1 << field.bits) - 1
     edges = [(p - 1, top, top), (0, 0, p), (1, p, 0)]
     for a, b, c in edges + [[random.randrange(x) for x in (p, top, top)] for _ in range(200)]:
-        assert prime.multiply_add(field, None).evaluate(a=a, b=b, c=c)["result"] == (a * b + c) % p
-        assert prime.product(field, None).evaluate(a=a, b=2 * p - b)["result"] == -a * b % p
+        assert multiply_add.evaluate(a=a, b=b, c=c)["result"] == (a * b + c) % p
+        assert product.evaluate(a=a, b=2 * p - b)["result"] == -a * b % p
 
 
 @pytest.mark.parametrize("p", [3, 127])

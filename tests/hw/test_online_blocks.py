@@ -3,7 +3,7 @@ from random import Random
 from blocks import Clocked
 
 from congrua.hw.online.corners import Corners
-from congrua.hw.online.place import Place
+from congrua.hw.online.tracker import CodeTracker
 from congrua.model.online import cell
 from congrua.model.online.config import COEFFICIENT_BITS
 from congrua.model.online.symbols import Symbol
@@ -16,11 +16,11 @@ def pulse(sim, signal, value=1):
 
 
 def test_a_place_follows_streams_as_the_model_does():
-    block, random, phases = Place(5), Random(1), set()
+    block, random, phases = CodeTracker(5), Random(1), set()
     sim, flags = Clocked(block), (block.unary, block.binary, block.far)
     for mark in Symbol.END, Symbol.INFINITE:
         pulse(sim, block.restart)
-        model = cell.Place()
+        model = cell.CodeTracker()
         assert sim.get(block.at_sign)
         for bit in random.choices([0, 1], k=60):
             sim.send(block.symbol, value=bit)
@@ -34,7 +34,7 @@ def test_a_place_follows_streams_as_the_model_does():
 
 
 def test_a_place_says_when_a_quotient_outgrows_its_count():
-    block = Place(3)
+    block = CodeTracker(3)
     sim, too_long = Clocked(block), []
     pulse(sim, block.restart)
     for _ in range(6):  # the sign, the first bit, and four that double

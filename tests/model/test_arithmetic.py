@@ -19,7 +19,7 @@ from congrua.model.arithmetic.bounds import (
     quick_cramer_bounds,
     tight_determinant_bound,
 )
-from congrua.model.arithmetic.crt import chinese_remainder, from_mixed_radix, mixed_radix_digits
+from congrua.model.arithmetic.crt import chinese_remainder
 from congrua.model.arithmetic.exact import fractions, over_the_least
 from congrua.model.arithmetic.integers import integer_matrix
 from congrua.model.arithmetic.multiples import Scaler
@@ -28,10 +28,11 @@ from congrua.model.arithmetic.products import Factor, product
 from congrua.model.arithmetic.reconstruction import (
     Refinement,
     reconstruct,
-    reconstruct_all,
+    reconstruct_each,
     reconstruction_bound,
 )
-from congrua.model.arithmetic.residues import balanced, negated_inverse, reduce
+from congrua.model.arithmetic.residues import balanced
+from congrua.model.design.latency import inverter_steps
 
 
 def test_primes_are_the_largest_of_their_width():
@@ -43,19 +44,25 @@ def test_primes_are_the_largest_of_their_width():
     assert [primes_needed(n, 4) for n in (12, 13, 15014, 15015)] == [1, 2, 5, None]
 
 
-@pytest.mark.parametrize("modulus", range(1, 16, 2))
-def test_reducer_on_every_value(modulus):
-    for value in range(-modulus << 4, modulus << 4):
-        assert reduce(value, modulus, 4, balance=False) == divmod(value, modulus)
-        quotient, residue = reduce(value, modulus, 4)
-        assert quotient * modulus + residue == value
-        assert 2 * abs(residue) < modulus
-    with pytest.raises(OverflowError):
-        reduce(modulus << 4, modulus, 4)
+def negated_inverse(value: int, modulus: int, width: int) -> int | None:
+    """The balanced -1/value by the binary Euclidean algorithm, or None if there is none.
+
+    Throughout, a = -u value and b = -v value modulo p, with b odd and |u|, |v| < p.
+    """
+    a, b, u, v = abs(value), modulus, (1 if value < 0 else -1), 0
+    for _ in range(inverter_steps(width)):
+        if a & 1:
+            if a < b:
+                a, b, u, v = b, a, v, u
+            a, u = a - b, u - v
+        if u & 1:
+            u += modulus if u < 0 else -modulus
+        a, u = a >> 1, u >> 1
+    return balanced(v, modulus) if b == 1 else None
 
 
 @pytest.mark.parametrize("width", range(4, 9))
-def test_inverter_on_every_modulus_and_value(width):
+def test_the_inverters_steps_suffice_for_every_modulus_and_value(width):
     for modulus in range(3, 1 << width, 2):
         for value in range(-(modulus // 2), modulus // 2 + 1):
             wanted = (
@@ -113,7 +120,7 @@ def test_hadamard_bounds_hold_and_are_reached():
     assert hadamard_bound(sylvester) == 16
 
 
-def test_crt_and_mixed_radix_give_the_integer_back():
+def test_crt_gives_the_integer_back():
     random = Random(2)
     for count in range(1, 12):
         moduli = list(islice(primes(random.choice([8, 18, 64])), count))
@@ -121,10 +128,6 @@ def test_crt_and_mixed_radix_give_the_integer_back():
         values = [-half, half, 0, random.randint(-half, half)]
         parts = [np.array([x % m for x in values], object) for m in moduli]
         assert chinese_remainder(parts, moduli).tolist() == values
-        for x in values:
-            assert (
-                from_mixed_radix(mixed_radix_digits([x % m for m in moduli], moduli), moduli) == x
-            )
 
 
 @pytest.mark.parametrize("modulus", [2, 3, 12, 101, 128, 343])
@@ -144,10 +147,10 @@ def test_reconstruction_against_a_search(modulus):
 def test_reconstruction_finds_the_least_common_denominator():
     modulus, values = 7**20, [Fraction(1, 6), Fraction(-5, 4), 0, Fraction(2, 9)]
     residues = np.array([x.numerator * pow(x.denominator, -1, modulus) for x in values], object)
-    numerators, denominator = reconstruct_all(residues % modulus, modulus, (1000, 1000))
-    assert (numerators.tolist(), denominator) == ([6, -45, 0, 8], 36)
+    numerators, denominator = reconstruct_each(residues % modulus, modulus, (1000, 1000))
+    assert (numerators, denominator) == ([6, -45, 0, 8], 36)
     # Machine integers must not leak into the numerators, where later products would overflow.
-    numerators, _ = reconstruct_all(np.array([5]), modulus, (1000, 1000))
+    numerators, _ = reconstruct_each([5], modulus, (1000, 1000))
     assert numerators[0] * 2**70 == 5 * 2**70
 
 

@@ -13,7 +13,8 @@ from small_fields import of_rank, parity_checks, theirs
 
 import congrua
 from congrua import BinaryConfig, InputError, ToolError
-from congrua.hw.binary.cost import pages, resources
+from congrua.hw.binary.store import pages
+from congrua.hw.binary.unit import resources
 from congrua.model.binary.elimination import reduced
 from congrua.model.binary.field import BinaryField, usual_polynomial
 from congrua.model.binary.protocol import REDUCE, SYSTEMATIC

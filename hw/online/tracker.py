@@ -1,4 +1,4 @@
-"""Follows a stream through its code, as `model.online.cell.Place` does."""
+"""Follows a stream through its code, as `model.online.cell.CodeTracker` does."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from ..base.ports import Block, FlowSignature, In, Out
 SYMBOLS = stream.Signature(SYMBOL_BITS)
 
 
-class Place(Block):
+class CodeTracker(Block):
     """Says what a stream's next bit means.
 
     Ports: `symbol` moves it on, and `restart` takes it back to the sign. A bit doubles the end
