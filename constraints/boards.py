@@ -9,12 +9,10 @@ from pathlib import Path
 
 from ..families.family import BoardFlow
 from ..model.design.presets import find_preset
-from ..support.documents import Document
 from ..support.errors import InputError
 from ..support.loading import decoded, display_name, load_bytes
-from ..support.wording import spelling
 from .bridges import BRIDGES
-from .checks import file_or_name, require_line, require_word, with_base
+from .checks import file_or_name, require_line, require_word, settings_of, with_base
 from .devices import DEVICES, Device, family_of, load_device
 
 BOARD_VERSION = 1
@@ -27,7 +25,7 @@ _LINK_PORTS = {
     ],
 }
 _PHYS, _MDIO_PORTS = ("KSZ9031",), ["eth_mdc", "eth_mdio"]
-_LONGEST_DELAY_NS = 3.1  # of the ECP5's delay cell
+_LONGEST_DELAY_NS = 3.1  # the range of the ECP5's I/O delay cell
 _MAX_PIN_BYTES = 1 << 20
 _KEYS = {
     **dict.fromkeys(("name", "base", "device", "chip", "pins", "button", "loader", "preset"), str),
@@ -50,7 +48,7 @@ class Board:
     The outputs in `tied_high` are driven with a one.
 
     With the `link` "rgmii", on an ECP5, a Gigabit Ethernet PHY's ports take the UART's place. The
-    FPGA then delays the data that it takes by `rx_delay_ns`, and its own clock by `tx_delay_ns`.
+    FPGA then delays the receive data by `rx_delay_ns`, and the transmit clock by `tx_delay_ns`.
     A `phy` that is named is set up after reset, if `pins` places `eth_mdc` and `eth_mdio`.
     """
 
@@ -123,7 +121,7 @@ class Board:
 
     @property
     def has_mdio(self) -> bool:
-        """A board may have its `phy` from a base, and `pins` of its own without these lines."""
+        """Whether the PHY is set up. A board may inherit `phy`, yet place no MDIO pins."""
         pins = re.sub(r"(#|//).*", "", str(self.pins))
         placed = all(re.search(rf"\b{port}\b", pins) for port in _MDIO_PORTS)
         return self.has_ethernet and self.phy is not None and placed
@@ -153,32 +151,25 @@ BoardLike = Board | str | PathLike[str]  # the object, a listed name, or a board
 
 
 def _from_file(path: Path, listed: dict[str, Board]) -> Board:
-    """The files that it names are found beside it."""
-    document = Document.load(path)
-    document.take_version(BOARD_VERSION)
-    document.check_keys(_KEYS)
-    values = dict(document.values)
-    try:
-        with spelling(flags=False):
-            base = listed.get(values.get("base", ""))
-            if (device := values.get("device", base and base.device)) is not None:
-                known = isinstance(device, Device) or device in DEVICES
-                device = load_device(device if known else path.parent / device)
-                values["device"] = replace(device, chip=values.get("chip", device.chip))
-            values.pop("chip", None)
-            if "pins" in values:
-                pins = path.parent / values["pins"]
-                values["pins"] = decoded(display_name(pins), load_bytes(pins, _MAX_PIN_BYTES))
-            board = with_base(Board, values, listed)
-            if "phy" in values and not board.has_mdio:
-                raise InputError("phy needs the link rgmii, and pins for eth_mdc and eth_mdio")
-            return board
-    except InputError as error:
-        raise document.located(error) from None
+    """Reads a board file. The files that it names are found beside it."""
+    with settings_of(path, BOARD_VERSION, _KEYS) as values:
+        base = listed.get(values.get("base", ""))
+        if (device := values.get("device", base and base.device)) is not None:
+            known = isinstance(device, Device) or device in DEVICES
+            device = load_device(device if known else path.parent / device)
+            values["device"] = replace(device, chip=values.get("chip", device.chip))
+        values.pop("chip", None)
+        if "pins" in values:
+            pins = path.parent / values["pins"]
+            values["pins"] = decoded(display_name(pins), load_bytes(pins, _MAX_PIN_BYTES))
+        board = with_base(Board, values, listed)
+        if "phy" in values and not board.has_mdio:
+            raise InputError("phy needs the link rgmii, and pins for eth_mdc and eth_mdio")
+        return board
 
 
 def _listed() -> dict[str, Board]:
-    """A revision's name starts with that of its base, which is therefore read first."""
+    """The listed boards. A revision's name starts with its base's, so the base is read first."""
     boards: dict[str, Board] = {}
     for path in sorted(Path(__file__).with_name("listed").glob("*.toml"), key=lambda x: x.stem):
         boards[path.stem] = _from_file(path, boards)

@@ -1,6 +1,6 @@
 """The rates that FTDI's USB bridges can make, from its application notes AN232B-05 and AN_120."""
 
-# Each divides a reference by a number of eighths from 2 up, or else by 1 or 1.5.
+# Each bridge divides a reference by a number of eighths from 2 up, or else by 1 or 1.5.
 _REFERENCES = {
     "FT232R": 3_000_000,
     "FT231X": 3_000_000,
@@ -11,7 +11,7 @@ BRIDGES = tuple(_REFERENCES)
 
 
 def nearest_rate(bridge: str | None, baud: int) -> float:
-    """What the bridge really sends when asked for `baud`. An unknown one is taken at its word."""
+    """The bridge's actual rate when set to `baud`. An unknown bridge is assumed to be exact."""
     if bridge is None:
         return baud
     reference = _REFERENCES[bridge]

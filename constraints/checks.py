@@ -1,14 +1,16 @@
 """What device and board descriptions share. Their text ends up in Verilog, Tcl and commands."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import MISSING, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..support.documents import Document
 from ..support.errors import InputError
-from ..support.wording import excerpt, option
+from ..support.wording import excerpt, option, spelling
 
 Described = TypeVar("Described")
 
@@ -39,6 +41,19 @@ def file_or_name(what: str, given: object, listed: Collection[str]) -> Path:
             "a TOML file"
         )
     return path
+
+
+@contextmanager
+def settings_of(path: Path, version: int, keys: Mapping[str, type]) -> Iterator[dict[str, Any]]:
+    """A file's checked values. An error in using them is reported at the line of its key."""
+    document = Document.load(path)
+    document.take_version(version)
+    document.check_keys(keys)
+    try:
+        with spelling(flags=False):
+            yield dict(document.values)
+    except InputError as error:
+        raise document.located(error) from None
 
 
 def with_base(

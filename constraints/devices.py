@@ -5,11 +5,9 @@ from os import PathLike
 
 from ..families.family import Family
 from ..families.known import FAMILIES
-from ..support.documents import Document
 from ..support.errors import InputError, require_range
 from ..support.plain import plain
-from ..support.wording import spelling
-from .checks import file_or_name, require_line, require_word, with_base
+from .checks import file_or_name, require_line, require_word, settings_of, with_base
 
 DEVICE_VERSION = 1
 REFERENCE = "ecp5-85f"
@@ -19,7 +17,7 @@ REFERENCE = "ecp5-85f"
 class Device:
     """An FPGA's capacity, and what the tools call it.
 
-    `part` describes it to people. `chip`, `package` and `speed` are nextpnr's words, as in `85k`,
+    `part` describes it to people. `chip`, `package` and `speed` are nextpnr's names, as in `85k`,
     `CABGA381` and 8. For xc7 and xcup (UltraScale+), `chip` is Vivado's part.
     """
 
@@ -54,7 +52,7 @@ class Device:
 
     @property
     def dsp(self) -> str:
-        """The shape of its multiplier, as the parameter `dsp` names it."""
+        """The shape of the device's multiplier, as the parameter `dsp` names it."""
         return family_of(self).target.dsp if self.dsps else "none"
 
     @property
@@ -73,7 +71,7 @@ def family_of(device: Device) -> Family:
 
 
 def clock_caveat(device: Device) -> str | None:
-    """What its routed clock leaves out, if anything."""
+    """The paths that the device's routed Fmax leaves out, if anything."""
     router = family_of(device).router
     return router.caveat if router else None
 
@@ -94,6 +92,12 @@ def _ecp5(size: int, cells: int, dsps: int, brams: int, speed: int = 8) -> Devic
         package="CABGA381",
         speed=speed,
     )
+
+
+def _xilinx(name: str, part: str, family: str, luts: int, dsps: int, brams: int) -> Device:
+    """A Xilinx part, which has two flip-flops for each LUT."""
+    ffs = 2 * luts
+    return Device(name=name, part=part, family=family, luts=luts, ffs=ffs, dsps=dsps, brams=brams)
 
 
 DEVICES = {
@@ -140,32 +144,10 @@ DEVICES = {
             dsps=48,
             brams=46,
         ),
-        Device(
-            name="xc7",
-            part="Xilinx 7 series, sized as an XC7A100T",
-            family="xc7",
-            luts=63400,
-            ffs=126800,
-            dsps=240,
-            brams=270,
-        ),
-        Device(
-            name="xc7a200t",
-            part="Artix-7 XC7A200T",
-            family="xc7",
-            luts=134600,
-            ffs=269200,
-            dsps=740,
-            brams=730,
-        ),
-        Device(
-            name="xcvu9p",
-            part="Virtex UltraScale+ XCVU9P, without its UltraRAM",
-            family="xcup",
-            luts=1182240,
-            ffs=2364480,
-            dsps=6840,
-            brams=4320,
+        _xilinx("xc7", "Xilinx 7 series, sized as an XC7A100T", "xc7", 63400, 240, 270),
+        _xilinx("xc7a200t", "Artix-7 XC7A200T", "xc7", 134600, 740, 730),
+        _xilinx(
+            "xcvu9p", "Virtex UltraScale+ XCVU9P, without its UltraRAM", "xcup", 1182240, 6840, 4320
         ),
     )
 }
@@ -177,13 +159,6 @@ def load_device(device: DeviceLike) -> Device:
         return device
     if isinstance(device, str) and device in DEVICES:
         return DEVICES[device]
-    document = Document.load(file_or_name("device", device, DEVICES))
-    document.take_version(DEVICE_VERSION)
-    document.check_keys(
-        {"base": str} | {f.name: int if f.type is int else str for f in fields(Device)}
-    )
-    try:
-        with spelling(flags=False):
-            return with_base(Device, {"part": ""} | document.values, DEVICES)
-    except InputError as error:
-        raise document.located(error) from None
+    keys = {"base": str} | {f.name: int if f.type is int else str for f in fields(Device)}
+    with settings_of(file_or_name("device", device, DEVICES), DEVICE_VERSION, keys) as values:
+        return with_base(Device, {"part": ""} | values, DEVICES)

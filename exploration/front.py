@@ -13,7 +13,7 @@ _TOLERANCE = 0.01
 
 
 def on_front(points: Iterable[Point], place: Callable[[Point], tuple[float, float]]) -> list[Point]:
-    """Those that no other beats in both time and area, from the fastest on."""
+    """The points that no other beats in both time and area, from the fastest on."""
     front, last = [], (math.inf, math.inf)
     for point in sorted(points, key=place):
         if place(point)[1] < last[1] or place(point) == last:
@@ -23,7 +23,7 @@ def on_front(points: Iterable[Point], place: Callable[[Point], tuple[float, floa
 
 
 def area_percent(used: Area, device: Device) -> float:
-    """The mean of the shares that it takes of the device's logic, DSPs and block RAMs."""
+    """The mean of the shares that a design takes of the device's logic, DSPs and block RAMs."""
     pairs = (
         (used.cells or used.luts, device.luts),
         (used.dsps, device.dsps),
@@ -34,7 +34,7 @@ def area_percent(used: Area, device: Device) -> float:
 
 
 def judge(rows: list[Row], device: Device, assumed_mhz: float | None = None) -> int | None:
-    """Adds each point's area, time and verdicts. Returns the place of the fastest that fits."""
+    """Adds each point's area, time and verdicts. Returns the index of the fastest that fits."""
     working = [row for row in rows if "reason" not in row]
     routed = any("fmax_mhz" in row for row in working)
     for row in working:
@@ -60,7 +60,7 @@ def judge(rows: list[Row], device: Device, assumed_mhz: float | None = None) -> 
 
 
 def judge_cells(rows: list[Row]) -> int | None:
-    """The same on standard cells, where every design fits and has its own clock."""
+    """Judges points on standard cells, where every design fits and has its own clock."""
     measured = [k for k, row in enumerate(rows) if "reason" not in row]
     for row in (rows[k] for k in measured):
         microseconds = row["cycles"] / row["fmax_mhz"]

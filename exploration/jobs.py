@@ -5,12 +5,9 @@ from itertools import chain
 from random import Random
 from typing import Any, cast
 
-import numpy as np
-
 from ..constraints.devices import Device
 from ..flow.fpga import estimates
 from ..host import linear
-from ..model.arithmetic.integers import integer_matrix
 from ..model.design.config import Config
 from ..model.interface.packets import UnitModel
 from ..model.lift import layout
@@ -19,7 +16,7 @@ from ..sim.engines import open_engine
 from ..support.rounding import ceil_div
 from ..units.record import Trial
 from ..units.registry import find_unit, make_config
-from .workload import MatrixWorkload, Prediction, Workload
+from .workload import MatrixWorkload, Prediction, Workload, random_matrix
 
 
 def configure(
@@ -31,7 +28,7 @@ def configure(
     *,
     tight: bool = False,
 ) -> Config:
-    """For what is left open: the hardware that `solve` would choose, if that fits the device.
+    """A config whose open parameters are those that `solve` would choose, if that fits the device.
 
     Otherwise, or if `tight`, its memory just holds the workload, or is the most that fits.
     """
@@ -66,16 +63,17 @@ def predict(config: Config, workload: Workload, method: str) -> Prediction:
 
 
 def simulate(config: Config, workload: Workload, method: str) -> int:
-    """The same job's cycles on the default engine. A bound is held against a random system."""
+    """The job's cycles on the default engine. A bound is checked against a random system."""
     if trial := _trial(config, workload):
         with open_engine(config) as engine:
             return trial.run(engine)
-    a, b = workload.system if isinstance(workload, MatrixWorkload) else (_random(workload), None)
+    given = workload.system if isinstance(workload, MatrixWorkload) else None
+    a, b = given or (random_matrix(*workload.shape, workload.magnitude, seed=0), None)
     return linear.solve(a, b, config=config, method=method).cycles.total
 
 
 def _trial(config: Config, workload: Workload) -> Trial | None:
-    """None for a unit that solves the workload's system."""
+    """The unit's own job to time, or None if it solves the workload's system."""
     record = find_unit(config.unit)
     if record.methods:
         return None
@@ -87,10 +85,3 @@ def _trial(config: Config, workload: Workload) -> Trial | None:
         return sum(engine.execute(packet).cycles for packet in packets)
 
     return Trial(run(record.model(config)), run, basis="mean")
-
-
-def _random(workload: Workload) -> np.ndarray:
-    random, top, (rows, columns) = Random(0), workload.magnitude, workload.shape
-    return integer_matrix(
-        [[random.randrange(-top, top) for _ in range(columns)] for _ in range(rows)]
-    )

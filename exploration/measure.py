@@ -29,7 +29,7 @@ _KIND = "points"
 class Measurement:
     """What to find out about each point. `workload` is given if it is to be simulated.
 
-    With a `library`, it is synthesised on those cells, and not on the device.
+    With a `library`, a point is synthesised on those cells, and not on the device.
     """
 
     device: Device
@@ -50,7 +50,7 @@ class Measurement:
         return list(map(tool_version, names))
 
     def take(self, config: Config) -> Row:
-        """What was found before a failure is kept, with the failure as its `reason`."""
+        """One point's figures. A failure becomes its `reason`, and earlier figures are kept."""
         row: Row = {}
         run = partial(synthesize, config, self.device, seed=self.seed, timeout=self.timeout)
         try:

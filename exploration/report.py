@@ -18,7 +18,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Series:
-    """`notes` are written beside the points."""
+    """One set of points in a plot, with `notes` to write beside them."""
 
     label: str
     points: Sequence[tuple[float, float]]
@@ -28,7 +28,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
-    """`marks` are labelled vertical lines."""
+    """One plot of a report. `marks` are labelled vertical lines."""
 
     title: str
     x_label: str
@@ -41,7 +41,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Report:
-    """`columns` maps the keys of `rows` that people see to their headings.
+    """A table with remarks and plots. `columns` maps the shown keys of `rows` to their headings.
 
     JSON has the `facts`, and every key of the rows, which it calls `rows_name`.
     """
@@ -84,7 +84,7 @@ def shown(value: Any) -> str:
 
 
 def _csv_cell(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
+    """A value for CSV. Text that starts like a formula is quoted, or a spreadsheet would run it."""
     if isinstance(value, bool):
         return str(value).lower()
     return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value

@@ -34,7 +34,7 @@ def search(
     device: Device,
     assumed_mhz: float | None = None,
 ) -> tuple[list[Config], int]:
-    """The front of those that fit, from the fastest on, and the number that were looked at.
+    """The Pareto front of the designs that fit, fastest first, and how many were looked at.
 
     If none fits, it gives the smallest. Every design is taken at the workload's bounds, which needs
     only formulas, and at its own estimated clock if it has one and none is assumed.
@@ -68,7 +68,7 @@ def search(
 def _candidates(
     unit: str, given: dict[str, Any], workload: Workload, device: Device
 ) -> Iterator[dict[str, Any]]:
-    """From the smallest up."""
+    """The parameters of each design to try, from the smallest up."""
     record, order = find_unit(unit), max(workload.shape[0], 1)
     if record.candidates:
         yield from record.candidates(given)

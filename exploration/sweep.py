@@ -31,14 +31,14 @@ from .sweep_report import sweep_report
 from .values import MAX_POINTS, Values, parse_values
 from .workload import MatrixWorkload, Workload
 
-_MOST_SHOWN, _MOST_MEASURED = 20, 5  # of the points on the front that a search finds
+_MOST_SHOWN, _MOST_MEASURED = 20, 5  # points of the Pareto front that a search finds
 # What stands for standard cells where a design is sized: it has room for anything.
 _BOUNDLESS = Device(name="cells", family="ecp5", luts=10**9, ffs=10**9, dsps=10**9, brams=10**9)
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """`points` are the rows of the JSON. `best` is the fastest configuration that fits, if any."""
+    """A sweep's result: its `points`, as in the JSON, and the fastest config that fits, if any."""
 
     report: Report
     best: Config | None

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..families.known import DSP_BITS
 from ..model.design.config import Config, flag
+from ..support.rounding import ceil_div
 from ..support.wording import option
 from ..units.registry import find_unit
 from .report import Plot, Report, Row, Series
@@ -42,12 +43,8 @@ def sweep_report(rows: list[Row], facts: dict[str, Any], best: Config | None) ->
     names = list(find_unit(facts["unit"]).parameters)
     varied = [name for name in names if len({row.get(name) for row in rows if name in row}) > 1]
     present = {key for row in rows for key, value in row.items() if value is not None}
-    figures = {
-        k: text
-        for k, text in _FIGURES.items()
-        if k in present
-        and (k == k.removesuffix("_estimate") or k.removesuffix("_estimate") not in present)
-    }
+    superseded = {f"{key}_estimate" for key in present}
+    figures = {key: text for key, text in _FIGURES.items() if key in present - superseded}
     errors = facts.get("estimate_errors", {})
     estimated = [key.removesuffix("_estimate") for key in figures if key.endswith("_estimate")]
     for key in (key for key in estimated if key in errors):
@@ -134,14 +131,8 @@ def sweep_report(rows: list[Row], facts: dict[str, Any], best: Config | None) ->
             Plot("Cycles against lanes", "lanes", "cycles", series, log_x=True, log_y=True)
         )
     if "width" in varied:
-        plots.append(
-            Plot(
-                "Cycles against width",
-                "width (bits)",
-                "cycles",
-                _lines(working, "width", "cycles", varied),
-            )
-        )
+        series = _lines(working, "width", "cycles", varied)
+        plots.append(Plot("Cycles against width", "width (bits)", "cycles", series))
         dsps = "dsps" if "dsps" in present else "dsps_estimate"
         if any(row.get(dsps) for row in working):
             series = _lines(working, "width", dsps, varied)
@@ -184,7 +175,7 @@ def _time_against_area(rows: list[Row], varied: list[str], area: str, area_label
     def points(chosen: list[Row]) -> list[tuple[float, float]]:
         return [(row[area], row[time]) for row in chosen]
 
-    every = -(-len(front) // _MOST_NOTES)
+    every = ceil_div(len(front), _MOST_NOTES)
     notes = [
         "" if k % every else " / ".join(str(row[name]) for name in names)
         for k, row in enumerate(front)
@@ -210,13 +201,12 @@ def _time_against_area(rows: list[Row], varied: list[str], area: str, area_label
 def _lines(
     rows: list[Row], x: str, y: str, varied: list[str], note: str | None = None
 ) -> list[Series]:
-    """One line for each choice of the other parameters, or for a spread of them if they are
-    many."""
+    """One line for each choice of the other parameters, or for a spread of many choices."""
     others = [name for name in _free(rows, [x, *varied]) if name != x]
     groups: dict[str, list[Row]] = {}
     for row in sorted((row for row in rows if y in row), key=lambda row: row[x]):
         groups.setdefault(_label(row, others) or _FIGURES[y], []).append(row)
-    every = max(1, -(-len(groups) // _MOST_SERIES))
+    every = max(1, ceil_div(len(groups), _MOST_SERIES))
     return [
         Series(
             label,

@@ -39,7 +39,7 @@ def _values(about: Parameter, given: Values) -> Iterator[Any]:
 
 
 def _part(about: Parameter, part: str) -> list[Any]:
-    """Only text has a range with a word before it, and only whole numbers one without."""
+    """The values of one list item. A range has a word before it for text, and none for ints."""
     match, name = _RANGE.fullmatch(part.replace(" ", "")), option(about.name)
     if match and about.kind is (str if match[1] else int):
         prefix, first, last, geometric, step = match.groups()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from math import lcm
+from random import Random
 from typing import Any, Literal, TypeVar
 
 import gmpy2
@@ -15,7 +16,7 @@ from ..host.matrices import MatrixLike, clear_denominators
 from ..model.algorithms import dixon
 from ..model.algorithms.dixon import checkpoints, steps_needed
 from ..model.algorithms.elimination import factor
-from ..model.arithmetic.integers import magnitude, signed_limit, with_room
+from ..model.arithmetic.integers import integer_matrix, magnitude, signed_limit, with_room
 from ..model.arithmetic.primes import primes, primes_needed
 from ..model.lift.layout import digit_count, holds, limb_count
 from ..model.processor import plan
@@ -43,8 +44,14 @@ class Prediction:
     steps: int | None = None
 
 
+def random_matrix(rows: int, columns: int, top: int, seed: int) -> np.ndarray:
+    """Integers from -`top` to `top` - 1."""
+    draw = Random(seed).randrange
+    return integer_matrix([[draw(-top, top) for _ in range(columns)] for _ in range(rows)])
+
+
 class Workload:
-    """A regular system of some order with random entries of some bits, taken at its bounds."""
+    """A nonsingular system of some order with random entries of some bits, taken at its bounds."""
 
     basis: Literal["data", "bound"] = "bound"
 
@@ -172,19 +179,13 @@ class MatrixWorkload(Workload):
 
     @cached_property
     def _columns(self) -> list[tuple[int, int, int]]:
-        """For each right-hand side: the denominator so far, its new factor, its largest
-        numerator."""
+        """Each right-hand side's denominator so far, new factor of it, and largest numerator."""
         x = linear.solve(self._matrix, self._rhs, engine="model", width=_LEARNING_WIDTH).x
         known, sizes = 1, []
         for column in zip(*x or [], strict=True):
             common = lcm(known, *(value.denominator for value in column))
-            sizes.append(
-                (
-                    known,
-                    common // known,
-                    max(abs(v.numerator) * (common // v.denominator) for v in column),
-                )
-            )
+            largest = max(abs(v.numerator) * (common // v.denominator) for v in column)
+            sizes.append((known, common // known, largest))
             known = common
         return sizes
 
@@ -208,8 +209,7 @@ class MatrixWorkload(Workload):
         return Prediction(spent.total, self.basis, "lift", 1, sum(stops[-1] for _, stops in lifts))
 
     def _find_rounds(self, width: int, channels: int, count: int) -> plan.Rounds:
-        """A pivot that is zero by chance matters only if there are few pivots, or primes are
-        small."""
+        """Each round's pivots. A chance zero matters only with few pivots, or small primes."""
         assert self.problem is not None
         used = list(islice(primes(width), ceil_div(count, channels) * channels))
         if any(self._det % prime == 0 for prime in used):

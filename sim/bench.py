@@ -1,4 +1,4 @@
-"""The cocotb bench. It drives any unit's AXI4-Stream ports and holds them to the model."""
+"""The cocotb testbench, which drives any unit's AXI4-Stream ports and checks against the model."""
 
 import logging
 from random import Random
@@ -27,11 +27,11 @@ from .checker import describe_mismatch
 _PERIOD_NS = 10
 _LONGEST_PAUSE = 150
 _LONGEST_IDLE = 7
-_DROWSY = 4  # cycles with nothing at the ports, after which the watcher waits for a change
+_QUIET_CYCLES = 4  # with no transfer, after which the monitor sleeps until a port changes
 
 
 async def _pause_at_random(port: Any, random: Random) -> None:
-    """Bursts of every length: long ones fill the queues, short ones hit single cycles."""
+    """Pauses in bursts of every length: long ones fill the FIFOs, short ones hit single cycles."""
     await FallingEdge(port.clock)  # so that no change meets a rising edge
     while True:
         going = random.choice([1, 1, 2, 5, 40])
@@ -39,7 +39,7 @@ async def _pause_at_random(port: Any, random: Random) -> None:
 
 
 async def _go(port: Any, cycles: int, pause: int) -> None:
-    """A sink that has been waiting acts a cycle ahead, so it is stopped before the last edge."""
+    """Runs a port and then pauses it. A sink acts a cycle ahead, so it is paused an edge early."""
     early = _PERIOD_NS - 2 if isinstance(port, AxiStreamSink) else 0
     port.pause = False
     await Timer(_PERIOD_NS * cycles - early, "ns")
@@ -87,7 +87,7 @@ class Bench:
         """Starts the clock, and resets the design."""
         Clock(self._clock, _PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         await self._restart()
-        cocotb.start_soon(self._watch())
+        cocotb.start_soon(self._monitor())
 
     async def exchange(self, packet: Packet, *, timed: bool = True) -> list[int]:
         """The checked reply to one packet. If `timed`, its cycles must be the model's too."""
@@ -96,7 +96,7 @@ class Bench:
         return expected.words
 
     async def words_and_cycles(self, *, timed: bool = True) -> None:
-        """One packet at a time. Turn `timed` off if the design adds registers or queues."""
+        """One packet at a time. Turn `timed` off if the design adds registers or FIFOs."""
         for packet in self._round():
             await self.exchange(packet, timed=timed)
             await self._idle()
@@ -108,7 +108,7 @@ class Bench:
             await self._check(packet, expected, timed=False)
 
     async def gaps_and_stalls(self) -> None:
-        """The same, with both ports pausing at random. The design is reset afterwards."""
+        """Packets under random input gaps and backpressure. The design is reset afterwards."""
         pausing = {
             port: cocotb.start_soon(_pause_at_random(port, Random(self._random.random())))
             for port in (self._source, self._sink)
@@ -128,8 +128,8 @@ class Bench:
     async def reset_in_mid_job(self, *, timed: bool = True) -> None:
         """A script is cut off at a random cycle, and the next one must be exact.
 
-        That one starts a cycle later after each reset than after the last, since resets are too
-        few for chance to give both an even and an odd wait.
+        The wait after each reset is a cycle longer than after the last, since resets are too few
+        for chance to give both an even and an odd wait.
         """
         scripts = self._scripts()
         while len(scripts) < 4:
@@ -147,7 +147,7 @@ class Bench:
                 await self._idle()
 
     async def _idle(self, cycles: int | None = None) -> None:
-        """Waits, by default at random, so that a packet meets what runs freely in any phase."""
+        """Waits, by default at random, so that packets meet free-running logic in any phase."""
         for _ in range(self._idling.randint(0, _LONGEST_IDLE) if cycles is None else cycles):
             await RisingEdge(self._clock)
 
@@ -177,18 +177,18 @@ class Bench:
         self._sink.clear()
         self._model = self._record.model(self._config)
 
-    async def _watch(self) -> None:
+    async def _monitor(self) -> None:
         """Watches both ports in every cycle in which anything can happen at them.
 
-        It notes the cycles in which a packet's first word goes in and a reply's last word comes
-        out, for `_check` to subtract. It also asserts that a word which the sink has not taken is
-        neither changed nor withdrawn.
+        The monitor notes the cycles in which a packet's first word goes in and a reply's last word
+        comes out, for `_check` to subtract. It also asserts that an output word stays valid and
+        stable under backpressure.
         """
         into, out, stalled, starting = self._in, self._out, None, True
         wakers = into.tvalid, into.tready, out.tvalid, self._reset
         quiet = 0
         while True:
-            if quiet >= _DROWSY:
+            if quiet >= _QUIET_CYCLES:
                 await First(*(signal.value_change for signal in wakers))
             await RisingEdge(self._clock)
             quiet += 1

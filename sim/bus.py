@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator
-from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -26,8 +25,7 @@ from ..model.interface.registers import (
     WATCH,
 )
 from ..model.interface.words import join_words, split_word
-from ..support.shipping import unpacked
-from .checker import BUS_CORNERS, CASE_FILE, CORNERS_FILE, describe_mismatch
+from .checker import BUS_CORNERS, describe_mismatch, load_case, record_hits
 
 _PERIOD_NS = 10
 _ACCESS_NS = 40 * _PERIOD_NS  # with the master's own pauses
@@ -37,11 +35,6 @@ _PACKETS = 25
 def _pauses(random: Random) -> Iterator[bool]:
     while True:
         yield from [False] * random.choice([1, 3, 20]) + [True] * random.choice([1, 3])
-
-
-def _hit(*corners: str) -> None:
-    with Path(CORNERS_FILE).open("a") as file:
-        file.writelines(f"{name}\n" for name in corners)
 
 
 class _AxiLite:
@@ -75,10 +68,10 @@ class _Wishbone:
 
 
 class BusBench:
-    """A driver of the registers, which holds the replies to the model."""
+    """A driver of the registers, which checks the replies against the model."""
 
     def __init__(self, dut: Any, test: str) -> None:
-        self._record, self._config, seed, self._bus = unpacked(Path(CASE_FILE).read_bytes())
+        self._record, self._config, seed, self._bus = load_case()
         self._dut, self.random = dut, Random(f"{seed} {test}")
         self._model = self._record.model(self._config)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
@@ -170,12 +163,12 @@ async def levels_and_interrupts(dut: Any) -> None:
     assert await bench.status() == {"room", "underflow", "narrow"}
     await bench.access(STATUS.number, EVENTS.pack(narrow=1))
     assert await bench.status() == {"room", "underflow"}
-    _hit(BUS_CORNERS[1])
+    record_hits(BUS_CORNERS[1])
 
 
 @cocotb.test()
 async def any_order_of_accesses(dut: Any) -> None:
-    """Replies are left unread until the command queue overflows, and then all is tried."""
+    """Replies are left unread until the command FIFO overflows, and random accesses follow."""
     bench = await BusBench(dut, "misuse").start()
     for _ in range(QUEUE_PARTS + 20):
         await bench.access(SEND_LAST.number, protocol.IDENTIFY.opcode)
@@ -189,4 +182,4 @@ async def any_order_of_accesses(dut: Any) -> None:
     await bench.reset()
     assert (await bench.status(), await bench.access(WATCH.number)) == ({"room"}, 0)
     await bench.some_scripts(3)
-    _hit(BUS_CORNERS[0], BUS_CORNERS[2])
+    record_hits(BUS_CORNERS[0], BUS_CORNERS[2])

@@ -1,14 +1,16 @@
-"""Compares a unit's reply with the model's, and says where they part."""
+"""What the cocotb tests share: their case, their corner cases, and the check of a reply."""
 
 from itertools import zip_longest
+from pathlib import Path
+from typing import Any
 
 from ..model.design.config import Config
 from ..model.interface import protocol
 from ..model.interface.packets import Packet, Reply
+from ..support.shipping import unpacked
 from ..units.registry import find_unit
 
-CASE_FILE = "case.pickle"  # where the bench finds the record, config, seed and bus
-CORNERS_FILE = "corners.txt"  # where the bench lists the corner cases that it hit
+CASE_FILE, CORNERS_FILE = "case.pickle", "corners.txt"  # to the testbench, and back from it
 BUS_CORNERS = (
     "a full command queue",
     "a read of the empty reply queue",
@@ -16,10 +18,20 @@ BUS_CORNERS = (
 )
 
 
+def load_case() -> Any:
+    """The record, config, seed and bus to test. Loading the record makes its unit known."""
+    return unpacked(Path(CASE_FILE).read_bytes())
+
+
+def record_hits(*corners: str) -> None:
+    with Path(CORNERS_FILE).open("a") as file:
+        file.writelines(f"{name}\n" for name in corners)
+
+
 def describe_mismatch(
     config: Config, packet: Packet, expected: Reply, actual: Reply, *, timed: bool
 ) -> str | None:
-    """None if they agree. Unless `timed`, stalls may have added to the counters."""
+    """The first difference, or None. Unless `timed`, stalls may have added to the counters."""
     known = find_unit(config.unit).commands(config)
     command = next((c for c in known if c.opcode == packet[0]), None)
     what = f"a packet of {len(packet)} words that starts with {packet[0]:#x}"

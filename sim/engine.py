@@ -28,18 +28,18 @@ class Engine:
         self.watcher: Callable[[int], None] = lambda cycles: None
 
     def execute(self, packet: Packet | np.ndarray) -> Reply:
-        """Sends a packet with no gaps, and takes its reply with no stalls."""
+        """Sends a packet with no gaps, and takes its reply with no backpressure."""
         return self._answer(self._checked(packet).tolist())
 
     def exchange(self, words: Packet | np.ndarray) -> np.ndarray:
-        """As `execute`, but with arrays and no cycles, which makes an engine a transport."""
+        """The reply's words as an array, with no cycles. This makes an engine a transport."""
         return np.array(self.execute(words).words, word_type(self.config.output_bits))
 
     def _answer(self, packet: Packet) -> Reply:
         raise NotImplementedError
 
     def _checked(self, packet: Packet | np.ndarray) -> np.ndarray:
-        """A negative word stands for its two's complement."""
+        """The packet as unsigned words. A negative word stands for its two's complement."""
         bits = self.config.input_bits
         words = packet if isinstance(packet, np.ndarray) else np.array(packet, object)
         if words.ndim != 1 or not len(words):

@@ -12,6 +12,9 @@ from ..units.settings import ConfigLike, as_config
 from .engine import Engine
 from .toolchain import missing_for
 
+_TIMED_LANES = 16  # in the design for which an engine states its `cycles_per_second`
+_OVERHEAD_LANES = 24  # the rest of a channel is as slow to simulate as so many lanes
+
 ENGINES = {
     "verilator": Lazy("sim.verilator", "VerilatorEngine"),
     "icarus": Lazy("sim.icarus", "IcarusEngine"),
@@ -40,6 +43,7 @@ def open_engine(config: ConfigLike, name: str | None = None) -> Engine:
 
 
 def simulation_seconds(name: str, config: ArrayConfig, cycles: int) -> float:
-    """A rough figure, in which the rest of a channel is as much work as 24 lanes."""
-    lanes = config.channels * (config.lanes * ceil_div(config.width, DSP_BITS) + 24)
-    return cycles * lanes / (16 + 24) / (ENGINES[name].load().cycles_per_second or math.inf)
+    """Roughly how long an engine takes to simulate so many cycles."""
+    lanes = config.channels * (config.lanes * ceil_div(config.width, DSP_BITS) + _OVERHEAD_LANES)
+    slowdown = lanes / (_TIMED_LANES + _OVERHEAD_LANES)
+    return cycles * slowdown / (ENGINES[name].load().cycles_per_second or math.inf)

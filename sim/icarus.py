@@ -15,7 +15,7 @@ from ..support.progress import progress
 from .process import ProcessEngine, harness_macros, harness_source
 from .toolchain import require
 
-_BEAT = 1 << 10
+_HEARTBEAT = 1 << 10  # cycles between the harness's reports of progress
 
 
 class IcarusEngine(ProcessEngine):
@@ -30,7 +30,7 @@ class IcarusEngine(ProcessEngine):
             progress(f"Compiling {config.unit} for Icarus")
             (folder / "unit.v").write_text(verilog)
             (folder / "harness.v").write_text(harness)
-            command = ["iverilog", "-g2012", "-o", "unit.vvp", *harness_macros(config, _BEAT)]
+            command = ["iverilog", "-g2012", "-o", "unit.vvp", *harness_macros(config, _HEARTBEAT)]
             tools.run([*command, "harness.v", "unit.v"], folder)
 
         installed = Path(shutil.which("vvp") or "").stat().st_mtime
@@ -45,7 +45,7 @@ class IcarusEngine(ProcessEngine):
         parts = []
         while (line := self._output.readline()).endswith(b"+\n"):
             parts.append(line[:-2])
-            self.watcher(_BEAT)
+            self.watcher(_HEARTBEAT)
         if not line.endswith(b"\n"):
             raise self._failure("stopped without an answer")
         writer.join()
@@ -53,7 +53,7 @@ class IcarusEngine(ProcessEngine):
             *words, cycles = (int(word, 16) for word in b"".join([*parts, line]).split())
         except ValueError as error:
             raise self._failure("answered with unknown bits") from error
-        self.watcher(cycles % _BEAT)
+        self.watcher(cycles % _HEARTBEAT)
         return Reply(words, cycles)
 
     def _offer(self, data: bytes) -> None:

@@ -19,7 +19,7 @@ from .process import harness_source
 from .verilator import compiled
 
 _LOOPBACK = "127.0.0.1"
-_TURN_SECONDS = 20e-6  # of the board's time, between looks at the socket
+_POLL_SECONDS = 20e-6  # simulated time between polls of the socket
 _AWAKE_SECONDS = 0.2  # a host that waits for a reply asks more often than this
 
 
@@ -44,7 +44,7 @@ class SimulatedNetwork:
         self._sent.append(struct.pack("<QQ", peer, len(data)) + data)
 
     def run(self, seconds: float, *, tick: bool = False) -> tuple[int, bytes] | None:
-        """Until a datagram comes back, which is returned with its peer, or the time is up."""
+        """Simulates until the time is up, or the board sends a datagram, given with its peer."""
         assert self._process.stdin
         turn = struct.pack("<QQQ", round(seconds * 1e12), tick, len(self._sent))
         self._process.stdin.write(turn + b"".join(self._sent))
@@ -70,7 +70,7 @@ class SimulatedNetwork:
 
 
 def _serve(board: SimulatedNetwork, listener: socket.socket, stop: Event) -> None:
-    """The lease runs on the wall's clock, since the board's is far slower."""
+    """Relays datagrams. A session times out by the wall clock, as simulated time is far slower."""
     tick = heard = time.monotonic()
     while not stop.is_set():
         rest = 0 if time.monotonic() - heard < _AWAKE_SECONDS else 0.25 / TICKS_PER_SECOND
@@ -80,7 +80,7 @@ def _serve(board: SimulatedNetwork, listener: socket.socket, stop: Event) -> Non
             heard, rest = time.monotonic(), 0
         if ticking := time.monotonic() > tick:
             tick = max(tick, time.monotonic() - 1 / TICKS_PER_SECOND) + 1 / TICKS_PER_SECOND
-        if answer := board.run(_TURN_SECONDS / (100 if rest else 1), tick=ticking):
+        if answer := board.run(_POLL_SECONDS / (100 if rest else 1), tick=ticking):
             host, port = divmod(answer[0], 1 << 16)
             with suppress(OSError):
                 listener.sendto(answer[1], (socket.inet_ntoa(host.to_bytes(4)), port))
@@ -92,7 +92,7 @@ def simulated_network(config: ArrayConfig) -> Iterator[str]:
     listener = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     with listener, closing(SimulatedNetwork(config)) as board:
         listener.bind((_LOOPBACK, 0))
-        board.run(_TURN_SECONDS)  # out of reset
+        board.run(_POLL_SECONDS)  # out of reset
         stop = Event()
         thread = Thread(target=_serve, args=(board, listener, stop), daemon=True)
         thread.start()

@@ -1,4 +1,4 @@
-"""The regression: the bench over several configurations and simulators."""
+"""The regression: the testbench over several configurations and simulators."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -63,7 +63,7 @@ def _designs(
 
 
 def _findings(case: Case) -> tuple[list[Check], dict[str, bool], bytes | None]:
-    """Without the case, since a class that came to a worker by value cannot go back."""
+    """An outcome without its case: a class that came to a worker by value cannot go back."""
     outcome = run_case(case)
     return outcome.checks, outcome.corners, outcome.waves
 
@@ -82,16 +82,18 @@ def regress(
     scheduler: str | None = None,
     report: Callable[[Outcome], None] | None = None,
 ) -> list[Outcome]:
-    """Runs the bench, `jobs` cases at a time, or on the workers of a Dask `scheduler`.
+    """Runs the testbench, `jobs` cases at a time, or on the workers of a Dask `scheduler`.
 
     A unit's name or record stands for its test configurations, and no units for all that
-    are installed. Without `simulator`, every one that is installed runs; but of those, the
-    slower one takes only the last. With `netlist`, they run on gates: an iCE40's, or those of a
-    listed `device`, for whose DSPs they are then tiled. Each then also runs as users wire it, with
-    `tready` and `tlast` tied, on the gates of a plain script.
-    `report` is given each outcome as it comes.
+    are installed. Without `simulator`, every one that is installed runs, but the slower one
+    takes only each unit's last configuration, and with no units, only the two tests that between
+    them hit every corner case. `report` is given each outcome as it comes.
 
-    With a `bus`, they run behind its registers. Without, a unit also has one of its
+    With `netlist`, the simulation is at gate level, for an iCE40 or a listed `device`, for whose
+    DSPs the designs are then tiled. Each then also runs as users wire it, with `tready` and `tlast`
+    tied, on the netlist of a plain script.
+
+    With a `bus`, the units run behind its registers. Without, a unit also has one of its
     configurations behind each bus, if the unit speaks the command protocol.
     """
     if bus and netlist:
@@ -99,7 +101,8 @@ def regress(
     if device and not netlist:
         raise InputError(f"{option('device')} chooses the gates: give {option('netlist', True)}")
     gates_of(target := load_device(device or USUAL_DEVICE))
-    designs, records = _designs(list(units), bus, wrapped=not netlist)
+    named = list(units)
+    designs, records = _designs(named, bus, wrapped=not netlist)
     with workers(jobs, scheduler) as pool:
         simulators = _simulators(
             simulator or ("verilator" if netlist else None), pool.ask(_problems)
@@ -114,6 +117,7 @@ def regress(
                 bus=wrapper,
                 device=device or USUAL_DEVICE,
                 tied=tied,
+                brief=not (named or bus) and name != simulators[0],
             )
             for (config, wrapper), everywhere in designs.items()
             for name in (simulators if everywhere else simulators[:1])

@@ -1,4 +1,4 @@
-"""Runs the cocotb bench on one Verilog file under one simulator."""
+"""Runs the cocotb testbench on one Verilog file under one simulator."""
 
 import os
 import re
@@ -27,15 +27,16 @@ from .toolchain import build_program, plain_folder, require, toolchain
 
 SIMULATORS = "verilator", "icarus"
 _TOP = "unit"
+_BRIEF_TESTS = "gaps_and_stalls|reset_in_mid_job"  # between them, they hit every corner case
 _IN_A_FILE_NAME = str.maketrans("^*/+()", "emdp__", ": ")
 _DUMP = 'module dump; initial begin $dumpfile("dump.vcd"); $dumpvars(0, unit); end endmodule\n'
 
 
 @dataclass(frozen=True)
 class Case:
-    """One run of the bench. `verilog` stands in for the source.
+    """One run of the testbench. `verilog`, if given, replaces the generated source.
 
-    With `netlist`, it runs on the gates for a `device`. If it is `tied` too, those come from a
+    With `netlist`, the run is at gate level for `device`. With `tied` too, the netlist comes from a
     user's plain script, with constants on the ports that users tie.
     """
 
@@ -49,6 +50,7 @@ class Case:
     bus: str | None = None
     device: str = USUAL_DEVICE
     tied: bool = False
+    brief: bool = False  # only `_BRIEF_TESTS` run
 
     @property
     def name(self) -> str:
@@ -73,7 +75,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Check:
-    """One test of the bench. `failure` is None if it passed."""
+    """One test of the testbench. `failure` is None if it passed."""
 
     name: str
     seconds: float
@@ -82,7 +84,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What one run of the bench found, with its waveform if that was asked for."""
+    """What one run of the testbench found, with its waveform if that was asked for."""
 
     case: Case
     checks: list[Check]
@@ -133,7 +135,10 @@ def _environment(case: Case) -> dict[str, str]:
         paths: os.pathsep.join(libraries),
         "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
         "COCOTB_TEST_MODULES": f"{__package__}.{tests}",
+        "COCOTB_TEST_FILTER": _BRIEF_TESTS if case.brief else "",
         "COCOTB_MAX_FAILURES": str(int(case.fail_fast)),
+        # As in cocotb's own runner. It saves a callback for each write, but Icarus needs those.
+        "COCOTB_TRUST_INERTIAL_WRITES": str(int(case.simulator == "verilator")),
         "COCOTB_TOPLEVEL": _TOP,
         "COCOTB_RANDOM_SEED": str(case.seed),
         "COCOTB_REWRITE_ASSERTION_FILES": "",
@@ -153,7 +158,7 @@ def _checks(results: Path) -> list[Check]:
 
 
 def run_case(case: Case) -> Outcome:
-    """A failing test is an outcome. A tool that cannot build or start the bench is an error."""
+    """A failing test is an outcome. A simulation that cannot be built or started is an error."""
     require(case.simulator)
     ties = tied_stimulus(case.config, case.seed).ties if case.tied else None
     verilog = case.verilog or (
@@ -164,6 +169,7 @@ def run_case(case: Case) -> Outcome:
     record = find_unit(case.config.unit)
     with plain_folder() as folder:
         (folder / CASE_FILE).write_bytes(packed((record, case.config, case.seed, case.bus)))
+        (folder / CORNERS_FILE).touch()
         command = (
             _icarus(case, verilog, folder)
             if case.simulator == "icarus"
@@ -176,11 +182,7 @@ def run_case(case: Case) -> Outcome:
             checks.insert(0, Check("contracts", 0, broken[0].strip()))
         if not checks:
             raise ToolError(f"the bench ran no test under {case.simulator}:\n{tools.tail(log)}")
-        hit = (
-            (folder / CORNERS_FILE).read_text().splitlines()
-            if (folder / CORNERS_FILE).exists()
-            else []
-        )
+        hit = (folder / CORNERS_FILE).read_text().splitlines()
         wanted = () if case.tied else BUS_CORNERS if case.bus else record.corners(case.config)
         reached = {name: name in hit for name in wanted}
         missed = ", ".join(name for name, was_hit in reached.items() if not was_hit)

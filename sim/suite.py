@@ -1,24 +1,21 @@
 """The cocotb tests that `regress` runs. A file says which unit and seed to use."""
 
-from pathlib import Path
 from typing import Any
 
 import cocotb
 
-from ..support.shipping import unpacked
 from .bench import Bench
-from .checker import CASE_FILE, CORNERS_FILE
+from .checker import load_case, record_hits
 
 
 async def _run(dut: Any, test: str) -> None:
-    _, config, seed, _ = unpacked(Path(CASE_FILE).read_bytes())  # the record makes its unit known
+    _, config, seed, _ = load_case()
     bench = Bench(dut, config, seed=f"{seed} {test}")
     try:
         await bench.start()
         await getattr(bench, test)()
     finally:
-        with Path(CORNERS_FILE).open("a") as file:
-            file.writelines(f"{name}\n" for name in bench.hits)
+        record_hits(*bench.hits)
 
 
 @cocotb.test()

@@ -1,20 +1,18 @@
 """The cocotb test of a core whose `tready`, and if it can be its `tlast`, is tied to a constant."""
 
-from pathlib import Path
 from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import RisingEdge
 
-from ..support.shipping import unpacked
-from .checker import CASE_FILE
+from .checker import load_case
 from .ties import tied_stimulus
 
 
 @cocotb.test()
 async def tied_ports(dut: Any) -> None:
-    record, config, seed, _ = unpacked(Path(CASE_FILE).read_bytes())
+    record, config, seed, _ = load_case()
     packets, model = tied_stimulus(config, seed).packets, record.model(config)
     replies = [model.execute(packet) for packet in packets]
     expected = [word for reply in replies for word in reply.words]

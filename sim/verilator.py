@@ -13,7 +13,7 @@ from ..support.progress import progress
 from .process import ProcessEngine, harness_macros, harness_source
 from .toolchain import build_program, require, toolchain
 
-_BEAT = 1 << 16
+_HEARTBEAT = 1 << 16  # cycles between the harness's reports of progress
 
 
 def compiled(verilog: str, harness: str, macros: list[str]) -> str:
@@ -36,7 +36,7 @@ class VerilatorEngine(ProcessEngine):
     def __init__(self, config: Config) -> None:
         harness = harness_source("harness.cpp")
         super().__init__(
-            config, [compiled(unit_source(config), harness, harness_macros(config, _BEAT))]
+            config, [compiled(unit_source(config), harness, harness_macros(config, _HEARTBEAT))]
         )
 
     def _answer(self, packet: Packet) -> Reply:
@@ -48,7 +48,7 @@ class VerilatorEngine(ProcessEngine):
         return Reply([int.from_bytes(data[k : k + out], "little") for k in starts], cycles)
 
     def exchange(self, words: Packet | np.ndarray) -> np.ndarray:
-        """Where words are those of the machine, they need not pass through Python's integers."""
+        """Words of 32 or 64 bits are sent as they are, without passing through Python's ints."""
         if (self.config.input_bits, self.config.output_bits) not in ((32, 32), (64, 64)):
             return super().exchange(words)
         packet = self._checked(words)
@@ -58,9 +58,9 @@ class VerilatorEngine(ProcessEngine):
     def _transfer(self, words: int, data: bytes) -> tuple[bytes, int]:
         self._send(struct.pack("<Q", words) + data)
         while not (header := struct.unpack("<QQ", self._receive(16)))[0]:
-            self.watcher(_BEAT)
+            self.watcher(_HEARTBEAT)
         count, cycles = header
-        self.watcher(cycles % _BEAT)
+        self.watcher(cycles % _HEARTBEAT)
         return self._receive(count * self.config.output_bits // 8), cycles
 
     def _receive(self, size: int) -> bytes:

@@ -42,7 +42,7 @@ def _is_intact(folder: Path) -> bool:
 
 
 def cached(kind: str, key: str, build: Callable[[Path], None]) -> Path:
-    """The folder that `build` filled for this key, building it first if nobody has.
+    """The folder that `build` filled for this key, which is built first if it is missing.
 
     A folder gets its name only when it is complete, so a killed run leaves nothing half made. The
     lock only saves a second run from doing the same work. A list of its files lies beside it, and

@@ -25,7 +25,7 @@ _KINDS = {
 
 
 class TextFile:
-    """`name` is what messages call the file."""
+    """A file's text, and the `name` that messages call it by."""
 
     def __init__(self, name: str, text: str) -> None:
         self.name, self.text = name, text.replace("\r\n", "\n").replace("\r", "\n")
@@ -74,7 +74,7 @@ class Document(TextFile):
                 raise self.error(self._line(key), f"{key} must be {_KINDS[kinds[key]]}")
 
     def located(self, error: InputError) -> InputError:
-        """The same error, at the line of the key that it mentions first."""
+        """A copy of `error` that points at the line of the key that it mentions first."""
         places = {key: re.search(rf"\b{re.escape(key)}\b", str(error)) for key in self.values}
         named = sorted((place.start(), key) for key, place in places.items() if place)
         return self.error(self._line(named[0][1]) if named else None, str(error))

@@ -24,11 +24,9 @@ class InputError(CongruaError, ValueError):
 class ToolError(CongruaError):
     """A simulator, synthesis tool or device is missing, or failed."""
 
-    exit_status = 3
-
 
 class FaultError(ToolError):
-    """A core's reply is malformed, or what it claims is not so."""
+    """A core's reply is malformed, or its result is wrong."""
 
     def __init__(self, fault: str = "result failed its exact check") -> None:
         super().__init__(
@@ -50,7 +48,7 @@ class TooFewPrimesError(InputError):
 
 
 class SingularError(InputError):
-    """A method that needs a square, regular matrix was given another."""
+    """A method that needs a square, nonsingular matrix was given another."""
 
     def __init__(self, method: str) -> None:
         super().__init__(

@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""Loads a file's bytes within a limit, and decodes them as text."""
 
 import codecs
 import gzip

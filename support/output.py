@@ -15,7 +15,7 @@ from .errors import InputError
 
 
 def _receipt(path: Path) -> Path:
-    """Formats such as CSV have no room for a mark, so what was written is noted in the cache."""
+    """The cache's record of what was written, since formats such as CSV have no room for a mark."""
     return cache_root() / "written" / hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:32]
 
 
@@ -39,7 +39,7 @@ def _note_ours(path: Path, *contents: bytes) -> None:
 
 
 def _rename_all(drafts: Mapping[Path, Path]) -> None:
-    """An interrupt is put off until every draft has its name, so that no bundle is left mixed."""
+    """Renames every draft before it passes on an interrupt, so that no bundle is left mixed."""
     try:
         for path, written in drafts.items():
             if written.exists():
@@ -70,7 +70,7 @@ def _stream(path: Path, data: bytes) -> None:
 
 
 def _draft(draft: Path, data: bytes, replaced: Path) -> None:
-    """It has the mode of the file that it will replace before it has any of its contents."""
+    """Writes a draft, which gets the mode of the file that it will replace before any contents."""
     with draft.open("xb") as file:
         with suppress(FileNotFoundError):
             shutil.copymode(replaced, draft)

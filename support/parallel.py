@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
 from functools import partial
+from operator import call
 from typing import Any, TypeVar
 
 from .errors import InputError, ToolError
@@ -25,7 +26,7 @@ class Workers:
     """Tasks and outcomes travel by value, so workers need share no file with the caller."""
 
     def ask(self, question: Callable[[], Outcome]) -> Outcome:
-        """The answer on a machine that does the work, about the tools that it has, say."""
+        """Calls `question` on a worker's machine, to learn which tools it has, for example."""
         raise NotImplementedError
 
     def _finished(
@@ -39,7 +40,7 @@ class Workers:
         """Each task's number and outcome, as it finishes. What the work `needs` goes with each."""
         if tasks:
             progress(title, 0, len(tasks))
-            parcels = [packed((needs, work, task)) for task in tasks]
+            parcels = [packed((work, needs, task)) for task in tasks]
             opened = partial(_opened, spells_flags())
             for done, finished in enumerate(self._finished(opened, parcels), 1):
                 yield finished
@@ -80,7 +81,7 @@ class _Cluster(Workers):
         self._client = client
 
     def ask(self, question: Callable[[], Outcome]) -> Outcome:
-        return next(self._finished(_call, [question]))[1]
+        return next(self._finished(call, [question]))[1]
 
     def _finished(
         self, work: Callable[[Task], Outcome], tasks: Sequence[Task]
@@ -112,14 +113,10 @@ class _Cluster(Workers):
             yield numbers[future], outcome
 
 
-def _call(question: Callable[[], Outcome]) -> Outcome:
-    return question()
-
-
 def _opened(flags: bool, parcel: bytes) -> Any:
-    """A worker's messages name options as the caller's do."""
+    """Runs a packed task on a worker, whose messages name options as the caller's do."""
     with spelling(flags=flags):
-        _, work, task = unpacked(parcel)
+        work, _, task = unpacked(parcel)
         return work(task)
 
 

@@ -1,4 +1,4 @@
-"""How long work reports on itself, without knowing who listens."""
+"""Notes and progress from long work, which does not need to know who listens."""
 
 import logging
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 
 class Listener:
-    """Hears notes and progress. This one ignores them."""
+    """Receives notes and progress. This base class ignores them."""
 
     def note(self, text: str) -> None:
         """Something that the user should know, in one line."""

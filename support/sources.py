@@ -38,7 +38,7 @@ def _files(package: str) -> dict[str, Path]:
 
 
 def code_digest(*packages: str) -> str:
-    """Changes with any file of these packages, and with the versions of the main libraries."""
+    """A digest of every file of these packages, and of the main libraries' versions."""
     files = {name: path for package in packages for name, path in _files(package).items()}
     return digest([(name, files[name].read_bytes()) for name in sorted(files)], _versions())
 
@@ -51,8 +51,8 @@ def _versions() -> list[str]:
 def running_digest(*parts: str) -> str | None:
     """The `code_digest` of these parts of Congrua, if that stands for the code that is running.
 
-    It does not if a file was edited after this process began, and may have been loaded before. Nor
-    does it if a unit's code imports a module that the digest does not cover.
+    The result is None if a file was edited after this process began, since it may have been loaded
+    before, or if a unit's code imports a module that the digest does not cover.
     """
     packages = [f"{PACKAGE}.{part}" for part in parts]
     try:

@@ -11,7 +11,7 @@ _TAIL_LINES = 25
 
 
 def usable_cores() -> int:
-    """Those that this process may run on, which affinity or a container can make fewer."""
+    """The number of CPU cores that this process's affinity and container allow it."""
     from loky import cpu_count
 
     return int(cpu_count())
@@ -32,7 +32,7 @@ def address_limit() -> int | None:
 
 
 def limit_advice() -> str:
-    """For the message of a tool's failure."""
+    """A hint about `ulimit -v` for the message of a tool's failure, if there is such a limit."""
     limit = address_limit()
     return f", perhaps because of `ulimit -v {limit >> 10}`: raise or lift that" if limit else ""
 

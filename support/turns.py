@@ -1,4 +1,4 @@
-"""Lets the threads of one process take turns at a core, which keeps one job's state."""
+"""Serialises one process's threads at a hardware core, which holds only one job's state."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ _CHOOSING = Lock()
 def turn_at(core: object) -> Iterator[None]:
     """Waits until no other thread uses the core: a transport, or a port's name. None is no core.
 
-    A transport that has a `port` shares its turns with every other use of that port.
+    A transport that has a `port` shares its lock with every other use of that port.
     """
     if core is None:
         yield

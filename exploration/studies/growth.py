@@ -1,7 +1,5 @@
 """The word length that each method needs, beside Hadamard's bound and the primes that reach it."""
 
-from random import Random
-
 import gmpy2
 import numpy as np
 
@@ -9,7 +7,6 @@ from ...host.matrices import MatrixLike, clear_denominators, exact_matrix
 from ...host.solver.alternatives import ELIMINATIONS
 from ...model.algorithms.turner.triangular import GrowthError
 from ...model.arithmetic.bounds import minor_bounds
-from ...model.arithmetic.integers import integer_matrix
 from ...model.arithmetic.primes import primes_needed
 from ...model.design.parameters import Parameter
 from ...support.errors import InputError, require_range
@@ -18,6 +15,7 @@ from ...support.rounding import ceil_log2
 from ...support.wording import option
 from ..report import Plot, Report, Row, Series
 from ..values import Values, parse_values
+from ..workload import random_matrix
 
 
 @takes_numpy
@@ -29,7 +27,7 @@ def study_growth(
     widths: Values = "12,16,18,24,32,64",
     seed: int = 1,
 ) -> Report:
-    """For a matrix, or a random one of some `order` (12) with entries of some `bits` (16)."""
+    """Each method's word length for a matrix, or a random one of `order` (12) and `bits` (16)."""
     integers = _matrix(matrix, order, bits, seed)
     bounds = minor_bounds(integers)
     rows: list[Row] = []
@@ -96,10 +94,7 @@ def _matrix(
         if not integers.size:
             raise InputError("the matrix is empty")
         return integers
-    order, bits, random = 12 if order is None else order, 16 if bits is None else bits, Random(seed)
+    order, bits = 12 if order is None else order, 16 if bits is None else bits
     require_range("order", order, 1, 512)
     require_range("bits", bits, 1, 4096)
-    half = 1 << bits - 1
-    return integer_matrix(
-        [[random.randrange(-half, half) for _ in range(order)] for _ in range(order)]
-    )
+    return random_matrix(order, order, 1 << bits - 1, seed)

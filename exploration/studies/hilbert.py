@@ -24,7 +24,7 @@ from ...support.progress import progress
 from ..report import Plot, Report, Row, Series
 from ..values import Values, parse_values
 
-_SCALE_BITS = 108  # of the random number whose roots scale a matrix, as in the paper
+_SCALE_BITS = 108  # the length of the random number whose roots scale a matrix, as in the paper
 _Operation = Callable[[Any, Any], Any]
 
 
@@ -79,7 +79,7 @@ def hilbert_inverse(n: int) -> list[list[int]]:
 def _digits_lost(scales: list[Fraction], arithmetic: _Arithmetic, bits: int) -> float | None:
     """log10 of the largest relative error in the inverse of D H D, in units of 2^-bits.
 
-    It is 0 only for an exact result, and None if the arithmetic overflowed.
+    The loss is 0 only for an exact result, and None if the arithmetic overflowed.
     """
     matrix = [[a * b / (i + j + 1) for j, b in enumerate(scales)] for i, a in enumerate(scales)]
     try:

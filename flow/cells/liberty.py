@@ -11,7 +11,7 @@ from ...support.loading import decoded, display_name, load_bytes
 from ...support.wording import excerpt, option
 
 _MAX_BYTES = 1 << 30
-# Each of these ends with the text at the latest, or every later opening would search it again.
+# An unclosed string or comment matches to the text's end, or the search would be quadratic.
 _STRING = r'"(?:[^"\\]+|\\.)*+"?'
 _STRING_OR_COMMENT = re.compile(rf"({_STRING})|/\*.*?(\*/|\Z)|//[^\n]*", re.DOTALL)
 _NOT_FOR_LOGIC = re.compile(
@@ -35,8 +35,8 @@ _UNITS = {
 class Library:
     """A Liberty file by value, so that it can go to another machine.
 
-    `name` is the one that it gives itself, and `source` is its path, for messages. `inverter` is
-    the name of its smallest.
+    `name` is the library's own name, and `source` is its path, for messages. `inverter` is the name
+    of its smallest inverter.
     """
 
     name: str
@@ -49,7 +49,7 @@ class Library:
 
     @property
     def file(self) -> str:
-        """What its copy is called. Yosys keeps a cache of its own by that name."""
+        """The name of the library's working copy. Yosys keeps a cache of its own by that name."""
         return f"cells_{self.fingerprint}.lib"
 
 
@@ -85,7 +85,7 @@ def load_library(path: str | PathLike[str]) -> Library:
 
 
 def _cells(text: str) -> dict[str, str]:
-    """The text of each, by its name."""
+    """The text of each cell, by its name."""
     _, *parts = re.split(r'\bcell\s*\(\s*"?([^"()\s]*+)"?\s*\)', text)
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
@@ -122,7 +122,7 @@ def _line(text: str, place: int) -> int:
 
 
 def _plain(source: str, text: str) -> str:
-    """With no comments and plain spaces, which all the tools read. No line changes its number."""
+    """The text with no comments and only plain spaces, as all tools accept. Line numbers stay."""
     text = re.sub(r"\r\n?", "\n", text)
     text = re.sub(r"[^\S\n]+", " ", text)
 
@@ -137,7 +137,7 @@ def _plain(source: str, text: str) -> str:
 
 
 def _check_braces(source: str, text: str) -> None:
-    """The tools would read as far as they could, and go on with some of the cells."""
+    """Refuses unpaired braces, after which the tools would go on with only some of the cells."""
     depth = 0
     for token in re.finditer(_STRING + "|[{}]", text, re.DOTALL):
         depth += {"{": 1, "}": -1}.get(token[0], 0)

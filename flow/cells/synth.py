@@ -16,9 +16,9 @@ from ..render import render
 from ..verilog.source import unit_source, unit_sources
 from .liberty import Library
 
-ACTIVITY = 0.1  # a net's changes in a cycle
+ACTIVITY = 0.1  # switching activity: a net's toggles in a cycle
 
-# For the least delay, and then buffers and sizes for the loads, since the tables depend on those.
+# Maps for the least delay, and then buffers and sizes for the loads, on which the delays depend.
 _ABC_SCRIPT = "strash", "dch", "map -G 250", "topo", "buffer -p -N 10", "upsize", "dnsize"
 _COUNTER = """
 module unit (input clk, input rst, output reg [3:0] count);
@@ -64,7 +64,7 @@ def assumptions(library: Library) -> tuple[str, ...]:
 def synthesize_cells(
     config: Config, library: Library, timeout: float | None = None
 ) -> CellSynthesis:
-    """Cached by design, library and tool version."""
+    """A unit's area, Fmax and power on a library, cached by design, library and tool version."""
     versions = tools_for(library)
     sources = unit_sources(config)
     progress(f"Synthesising {config.unit} for {library.name}")
@@ -77,7 +77,7 @@ def synthesize_cells(
 
 
 def tools_for(library: Library) -> tuple[str, ...]:
-    """Their versions, once they have shown on a small counter that they can use this library."""
+    """The tools' versions, once a small counter has shown that they can use this library."""
     opensta = tools.run([_find_opensta(), "-version"], Path.cwd()).strip()
     versions = tool_version("yosys"), f"OpenSTA {opensta}"
     try:
@@ -115,10 +115,8 @@ def _measured(
     }
 
     def run(folder: Path) -> None:
-        for name, text in (files | {library.file: library.text}).items():
-            (folder / name).write_text(text, encoding="utf-8")
         try:
-            yosys(folder, script, timeout)
+            yosys(folder, script, timeout, files | {library.file: library.text})
         except ToolError as error:
             if error.__cause__:  # it could not be started, or took too long
                 raise
@@ -157,7 +155,7 @@ def _yosys_script(library: Library) -> list[str]:
 
 
 def _complaint(output: str) -> str:
-    """ABC, which Yosys runs, meets a library that it cannot use by crashing."""
+    """The cause of a failure of Yosys. ABC, which it runs, crashes on a library it cannot use."""
     errors = re.findall(r"^ERROR: (.*)", output, re.MULTILINE)
     if re.search(r"\babc::|\bABC\b", output):
         return (
@@ -198,5 +196,5 @@ def _clock_and_power(log: str) -> dict[str, float]:
 
 
 def _rounded(value: float, digits: int) -> float:
-    """To so many significant digits, since libraries differ by orders of magnitude."""
+    """`value` to significant `digits`, since libraries differ by orders of magnitude."""
     return float(f"{value:.{digits}g}")

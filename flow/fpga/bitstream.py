@@ -33,15 +33,15 @@ from .yosys import (
 )
 
 _NAME = "congrua_board"
-_CROWDED = 1 / 3  # of a chip's LUTs
+_CROWDED = 1 / 3  # the LUT utilisation above which the router gets its `crowded` arguments
 
 
 @dataclass(frozen=True)
 class Build:
-    """`commands` are what is left to do. `bitstream` is None if a vendor's tool must make it.
+    """What `build` wrote, and the `commands` that are left to run.
 
-    `clock_mhz` and `fmax_mhz` are the core's, and `clocks` has that pair for every clock. `port` is
-    what to solve on, if that is known.
+    `bitstream` is None if a vendor's tool must make it. `clock_mhz` and `fmax_mhz` are the core's,
+    and `clocks` has that pair for every clock. `port` is what to solve on, if that is known.
     """
 
     files: list[Path]
@@ -118,7 +118,7 @@ def build(
 def _clocks(
     reached: dict[str, float], core: float, others: dict[str, float]
 ) -> dict[str, tuple[float, float]]:
-    """What each runs at and what it reaches. A clock that nextpnr did not time is an error."""
+    """Each clock's frequency and Fmax. A clock that nextpnr did not time is an error."""
     found: dict[str, list[float]] = {name: [] for name in ("clk", *others)}
     for net, mhz in reached.items():
         net = net.replace("sys_clk", "link_clk")  # LiteEth's name for it
@@ -132,23 +132,13 @@ def _implement(board: Board, packer: Packer, sources: dict[str, str], seed: int)
     device, top = board.device, f"{_NAME}_top"
     router = router_of(device)
     script = synthesis_script(device, [name for name in sources if name.endswith(".v")], top)
-    arguments = [
-        packer.pins,
-        board.pin_file,
-        packer.result,
-        "routed",
-        "--freq",
-        str(board.clock_mhz),
-        "--seed",
-        str(seed),
-    ]
+    arguments = [packer.pins, board.pin_file, packer.result, "routed"]
+    arguments += ["--freq", str(board.clock_mhz), "--seed", str(seed)]
     versions = tool_version("yosys"), tool_version(router.tool), find_tool(packer.tool)
 
     def run(folder: Path) -> None:
-        for name, text in sources.items():
-            (folder / name).write_text(text)
         progress(f"Synthesising for {board.name}")
-        yosys(folder, script)
+        yosys(folder, script, files=sources)
         area = read_area(folder / "area.json", device, top)
         if excess := area.excess(device):
             raise NoAnswerError(

@@ -27,12 +27,12 @@ def _within(mhz: Fraction, limits: tuple[float, float]) -> bool:
 
 
 def _written(mhz: Fraction) -> str:
-    """Clocks that are written alike count as equal, since no file can hold 400/3 exactly."""
+    """A frequency as text, by which clocks are compared, since no file can hold 400/3 exactly."""
     return f"{float(mhz):.10g}"
 
 
 def _settings(limits: PllLimits, given: Fraction) -> Iterator[Pll]:
-    """All that keep every part of the PLL in its range."""
+    """All the settings that keep every part of the PLL in its range."""
     for reference in limits.references:
         detector = given / reference
         if not _within(detector, limits.detector):
@@ -45,7 +45,7 @@ def _settings(limits: PllLimits, given: Fraction) -> Iterator[Pll]:
 
 
 def pll_for(board: Board) -> Pll | None:
-    """None if the core runs on the oscillator itself."""
+    """The PLL's settings, or None if the core runs on the oscillator itself."""
     given, wanted = (Fraction(str(mhz)) for mhz in (board.oscillator_mhz, board.clock_mhz))
     if given == wanted and not board.has_ethernet:
         return None

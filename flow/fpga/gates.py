@@ -1,6 +1,7 @@
 """A unit's synthesised netlist, as Verilog that a simulator can run."""
 
 import re
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ def gates_of(device: Device) -> Gates:
 def gate_level(config: Config, device: Device, ties: Ties | None = None) -> str:
     """The module `unit`, with the models of its cells.
 
-    With `ties`, it comes from the plain script of a user's flow, and otherwise from Congrua's.
+    With `ties`, the netlist comes from a user's plain script, and otherwise from Congrua's.
     """
     gates = gates_of(device)
     sources = unit_sources(config).for_family(family_of(device)).files("unit")
@@ -51,11 +52,7 @@ def gate_level(config: Config, device: Device, ties: Ties | None = None) -> str:
     script.append("write_verilog -noattr gates.v")
     script += [f"write_file {Path(x).name} {x}" for x in gates.models + gates.included]
 
-    def run(folder: Path) -> None:
-        for name, text in sources.items():
-            (folder / name).write_text(text)
-        yosys(folder, script)
-
+    run = partial(yosys, script=script, files=sources)
     folder = cached("gates", digest(sources, script, tool_version("yosys")), run)
     netlist = (folder / "gates.v").read_text()
     return gates.preamble + _only_used(_models(gates, folder), netlist) + netlist

@@ -26,7 +26,7 @@ _RGMII_MHZ = 125
 class Linked(NamedTuple):
     """The files by name, and what to give as the `port`, if that is known.
 
-    `clocks` has the MHz of those besides the core's, by a part of their name in nextpnr's report.
+    `clocks` has the MHz of each clock but the core's, by a part of its name in nextpnr's report.
     """
 
     sources: dict[str, str]
@@ -35,7 +35,7 @@ class Linked(NamedTuple):
 
 
 def linked(board: Board, config: ArrayConfig, name: str, baud: int, ip: str | None) -> Linked:
-    """The top module is `name`_top."""
+    """The processor with the board's link around it. The top module is `name`_top."""
     origin = f"congrua build --board {board.name} {config.flags()}"
     if not board.has_ethernet:
         if ip is not None:
@@ -87,7 +87,7 @@ def _files(board: Board, name: str, core: Sources, origin: str) -> dict[str, str
 
 
 def _divisor(board: Board, baud: int) -> int:
-    """The core's clock and the board's bridge must both make nearly this rate."""
+    """The UART's baud divisor. The core's clock and the USB bridge must both come near the rate."""
     require_range("baud", baud, 300, 10**9)
     hertz, theirs = board.clock_mhz * 10**6, nearest_rate(board.bridge, baud)
     divisor, advice = round(hertz / baud), f"try 115200 or {DEFAULT_BAUD}"

@@ -7,7 +7,7 @@ Module = dict[str, Any]
 
 
 def logic_cells(modules: dict[str, Module]) -> int:
-    """Of a whole synthesised design, so with whatever stands round the unit."""
+    """The logic cells of a whole synthesised design, including any wrapper around the unit."""
     return sum(
         _cells(module) for module in modules.values() if "blackbox" not in module["attributes"]
     )
@@ -24,11 +24,10 @@ def _cells(module: Module) -> int:
     # A flip-flop shares the cell of a LUT that feeds nothing else.
     private = {lut["O"][0] for lut in luts if touched[lut["O"][0]] == 2}
     flops = sum(flop["D"][0] not in private for flop in of_kind("SB_DFF"))
-    # A carry shares that of a LUT with the same operands.
+    # A carry shares the cell of a LUT with the same operands.
     operands = Counter((lut["I1"][0], lut["I2"][0]) for lut in luts)
     unshared = (Counter((carry["I0"][0], carry["I1"][0]) for carry in carries) - operands).total()
-    # It takes a cell to enter a chain with a signal, and to leave it for anything but the next
-    # cell.
+    # A signal needs a cell to enter a carry chain, or to leave it for anything but the next cell.
     made, passed = ({carry[port][0] for carry in carries} for port in ("CO", "CI"))
     entering = sum(
         isinstance(carry["CI"][0], int) and carry["CI"][0] not in made for carry in carries

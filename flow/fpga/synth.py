@@ -1,4 +1,4 @@
-"""The area and clock of a unit on a device, and the way in to those on standard cells."""
+"""`synthesize`: a unit's area and Fmax on an FPGA, or by way of `cells`, on standard cells."""
 
 import json
 import shutil
@@ -41,7 +41,7 @@ _TARGET_MHZ = 200  # out of reach on purpose, so that nextpnr works on the slowe
 
 @dataclass(frozen=True)
 class Synthesis:
-    """`area` is the unit's own, by Yosys. `fmax_mhz` is nextpnr's, if the unit was routed."""
+    """A unit on an FPGA: its own `area` by Yosys and, if it was routed, nextpnr's `fmax_mhz`."""
 
     device: Device
     area: Area
@@ -142,9 +142,7 @@ def synthesize(
 
     def run_yosys(folder: Path) -> None:
         progress(f"Synthesising {config.unit} for {target.name}")
-        for name, text in sources.items():
-            (folder / name).write_text(text)
-        yosys(folder, script, timeout)
+        yosys(folder, script, timeout, sources)
         read_area(folder / "area.json", target, "unit")
 
     logs = netlist = cached("synthesis", digest(sources, script, versions), run_yosys)

@@ -33,7 +33,7 @@ RESOURCES = {
 
 @dataclass(frozen=True)
 class Area:
-    """`cells` is given for the iCE40, whose LUTs, flip-flops and carries share logic cells."""
+    """Resources used. `cells` is for the iCE40, whose LUTs, flip-flops and carries share them."""
 
     luts: int
     ffs: int
@@ -54,9 +54,9 @@ class Area:
 
 
 def find_tool(name: str) -> str:
-    """A native one is preferred, unless it is older than the WebAssembly build.
+    """A tool's path. A native build is preferred, unless it is older than the WebAssembly build.
 
-    Distributions install old ones for other packages' sake, and their figures are not ours.
+    Distributions install old versions for other packages' sake, whose figures differ from ours.
     """
     native, wasm = shutil.which(name), f"yowasp-{name}"
     built = shutil.which(wasm, path=sysconfig.get_path("scripts")) or shutil.which(wasm)
@@ -108,9 +108,12 @@ def _release(path: str) -> tuple[int, ...]:
     return tuple(map(int, numbers.groups())) if numbers else ()
 
 
-def yosys(folder: Path, script: list[str], timeout: float | None = None) -> None:
-    """Runs a script. Its paths must be relative: WebAssembly tools have their own file system."""
-    (folder / "script.ys").write_text("\n".join(script) + "\n")
+def yosys(
+    folder: Path, script: list[str], timeout: float | None = None, files: Mapping[str, str] = {}
+) -> None:
+    """Writes `files` and runs a script, whose paths must be relative for WebAssembly's sake."""
+    for name, text in {**files, "script.ys": "\n".join(script) + "\n"}.items():
+        (folder / name).write_text(text, encoding="utf-8")
     run_tool("yosys", ["-q", "-l", "yosys.log", "script.ys"], folder, timeout)
     # Yosys only warns of these, and goes on to write a wrong netlist.
     log = (folder / "yosys.log").read_text(errors="replace")
@@ -119,7 +122,7 @@ def yosys(folder: Path, script: list[str], timeout: float | None = None) -> None
 
 
 def reading(files: list[str]) -> list[str]:
-    """A file whose name ends in `ECP5_ENDING` replaces modules of the others."""
+    """Yosys's commands to read the files. One that ends in `ECP5_ENDING` overwrites modules."""
     return [f"read_verilog {'-overwrite ' * file.endswith(ECP5_ENDING)}{file}" for file in files]
 
 
@@ -132,12 +135,12 @@ def synthesis_script(device: Device, files: list[str], top: str, flags: str = ""
     A module called `unit` is left standing, so that it can be counted by itself."""
     family = family_of(device)
     kept = "lane", "bank", "reducer", "writer", "relay", "corners"
-    # An iCE40 is too small for that to matter, and needs the room.
+    # An iCE40 is too small for that to matter, and needs the area.
     apart = "" if family.shared_cells else "".join(f" *__{name}*" for name in kept)
     return [
         *reading(files),
         f"hierarchy -top {top}",
-        # Yosys gives a machine one flip-flop a state only if reset alone has to start it.
+        # Yosys re-encodes an FSM as one-hot only if reset alone has to start it.
         "proc",
         "setattr -unset init w:fsm_state",
         f"setattr -mod -set keep_hierarchy 1 unit{apart}",
@@ -162,7 +165,7 @@ def read_report(path: Path, *keys: str) -> Any:
 
 
 def read_area(path: Path, device: Device, module: str) -> Area:
-    """From the output of `stat -json`, for a flattened module."""
+    """A flattened module's area, from the output of `stat -json`."""
     cells = read_report(path, "modules", f"\\{module}", "num_cells_by_type")
 
     def used(kinds: Mapping[str, float]) -> int:
