@@ -20,7 +20,7 @@ _BENCH_ORDER, _BRIEF_ORDER = 20, 5  # of the largest matrix that is sent
 
 
 def matrix_stimulus(kind: Any) -> dict[str, Any]:
-    """A record's two fields, from a class that also takes the order of its largest matrix."""
+    """A record's two stimuli, from a class that also takes the order of its largest matrix."""
     return {
         "stimulus": lambda config, random: kind(config, random, _BENCH_ORDER).round(),
         "brief_stimulus": lambda config, random: kind(config, random, _BRIEF_ORDER).round(),
@@ -54,7 +54,9 @@ def _command_cycles(config: ArrayConfig) -> dict[str, object]:
             config, k, [diagonal_pivots(k)] * config.channels
         ).total
         one, two = (cycles.lift(config, k, 1, s, digits=1, kept=True).total for s in (1, 2))
-        table[f"LIFT_KEPT, order {k}, likewise"] = f"{one} + {two - one} x (steps - 1)"
+        table[f"LIFT_KEPT, order {k}, one limb, one digit in"] = (
+            f"{one} + {two - one} x (steps - 1)"
+        )
     if config.multiplies:
         one, two = (cycles.multiply(config, n, n, vectors).total for vectors in (1, 2))
         table[f"MULTIPLY, {n} x {n}"] = f"{one} + {two - one} x (vectors - 1)"
@@ -83,7 +85,7 @@ core_record: partial[UnitRecord[Any]] = partial(
     UnitRecord,
     model=CoreModel,
     hardware=Lazy("hw.processor.unit", "Core"),
-    resources=Lazy("hw.processor.cost", "resources"),
+    resources=Lazy("hw.processor.unit", "resources"),
     datasheet=_datasheet,
     corners=corners,
     corners_hit=corners_hit,

@@ -24,7 +24,7 @@ def _datasheet(config: MacConfig) -> Datasheet:
 
 
 def _caveat(config: MacConfig) -> str | None:
-    """One modulus does not give the exact product, for which the others take several."""
+    """The warning for a built-in modulus, which alone does not give the exact product."""
     if config.modulus is None:
         return None
     factor = f", times 2^-{config.factor_bits}" if config.factor_bits else ""
@@ -32,7 +32,7 @@ def _caveat(config: MacConfig) -> str | None:
 
 
 def _scalar_product(config: MacConfig, terms: int, largest: int) -> Trial:
-    """For each prime: its modulus, then the terms in sums that are as long as the unit allows."""
+    """A scalar product's trial: for each prime, MODULUS and then sums as long as `size` allows."""
     bound = terms * largest**2
     count = 1 if config.modulus else primes_needed(2 * bound, config.width)
     if count is None:
@@ -53,7 +53,7 @@ MAC = UnitRecord(
     title="A vector modular multiply-accumulate unit",
     model=MacModel,
     hardware=Lazy("hw.mac.unit", "Mac"),
-    resources=Lazy("hw.mac.cost", "resources"),
+    resources=Lazy("hw.mac.unit", "resources"),
     datasheet=_datasheet,
     stimulus=lambda config, random: MacStimulus(config, random).round(),
     corners=corners,

@@ -1,4 +1,4 @@
-"""A design's area and clock on a device, from the model alone."""
+"""A design's area and clock on a device, from its blocks' costs and without synthesis."""
 
 from ...constraints.devices import DEVICES, Device, family_of
 from ...families.resources import Resources
@@ -35,7 +35,7 @@ def _clock(resources: Resources, device: Device) -> float | None:
 
 
 def estimate(config: Config, device: Device) -> tuple[Area, float | None]:
-    """Its area, and its clock in MHz if the device's family has estimates of that."""
+    """A design's area, and its clock in MHz if the device's family has estimates of that."""
     resources = _resources(config)
     return _area(resources, device), _clock(resources, device)
 
@@ -45,7 +45,7 @@ def fits(config: Config, device: Device) -> bool:
 
 
 def figures(config: Config, device: Device) -> dict[str, float]:
-    """Under their names in a sweep's JSON."""
+    """A design's estimates, under their names in a sweep's JSON."""
     resources = _resources(config)
     found: dict[str, float] = {**_area(resources, device).figures()}
     if mhz := _clock(resources, device):
@@ -54,16 +54,16 @@ def figures(config: Config, device: Device) -> dict[str, float]:
 
 
 def errors(unit: str, device: Device) -> dict[str, float]:
-    """As bench/estimates.py measured them, if it did for this unit and family.
+    """The estimates' errors, if bench/estimates.py has measured them for this unit and family.
 
-    They are the worst seen for DSPs and block RAMs, and else the share that nine designs in ten
+    For DSPs and block RAMs each is the worst seen, and else the share that nine designs in ten
     were within.
     """
     return dict(fit()["errors"].get(unit, {}).get(device.family, {}))
 
 
 def warn_if_too_large(config: Config) -> None:
-    """Such a design may take an hour to generate, so its author should know first."""
+    """Warns of a design that fits no listed device, since it may take an hour to generate."""
     if find_unit(config.unit).resources is None:
         return
     resources = _resources(config)

@@ -9,6 +9,7 @@ from ...model.design import latency
 from ...model.design.config import LaneConfig
 from ..base.ports import Block, In, Out
 from ..base.registers import register, wire
+from ..cost.inventory import Inventory
 from .circuit import build
 from .reducer import Reducer
 
@@ -30,6 +31,12 @@ class Reciprocal(Block):
         self._width, self._steps, self._first = width, steps, first
         divisor = Out(barrett.divisor_bits(width, steps))
         super().__init__({"start": In(1), "modulus": In(width), "divisor": divisor})
+
+    @staticmethod
+    def cost(found: Inventory, config: LaneConfig, copies: int) -> None:
+        """An adder, a multiplexer, a timer, and a register for the `divisor`."""
+        luts, ffs = 2 * config.width + 20, config.divisor_bits + 10
+        found.add("reciprocals", luts=copies * luts, ffs=copies * ffs)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -56,10 +63,10 @@ class Reciprocal(Block):
 class BarrettReducer(Reducer):
     """A `Reducer` that estimates its quotient with one product, and takes it off with another.
 
-    Its answers are the divider's, for every odd modulus. `circuits.reductions.barrett` says why.
+    Results equal the divider's for every odd modulus, as `circuits.reductions.barrett` proves.
 
-    Parameters: also a `Multiplier`'s `lean` and `dsp`.
-    Ports: the same, but `modulus` takes a `Reciprocal`'s `divisor`, of at least as many steps.
+    Parameters: a `Reducer`'s, and a `Multiplier`'s `lean` and `dsp`.
+    Ports: a `Reducer`'s, but `modulus` takes a `Reciprocal`'s `divisor`, of as many steps or more.
 
     Latency: `latency`. Throughput: one value a cycle; it never stalls.
     Cost: `circuit.dsps` and `circuit.luts`, and the correction's adders.
@@ -89,7 +96,18 @@ class BarrettReducer(Reducer):
 
 
 def reducer_for(config: LaneConfig, steps: int, **kind: bool) -> Reducer:
-    """That of the config's `reduction`. Its `modulus` takes the first of `config.divisor_bits`."""
+    """The reducer of the config's `reduction`. Its `modulus` port takes the low `divisor_bits`."""
     if config.has_reciprocal:
         return BarrettReducer(config.width, steps, lean=config.lean, dsp=config.dsp, **kind)
     return Reducer(config.width, steps, **kind)
+
+
+def reducer_cost(
+    found: Inventory, config: LaneConfig, steps: int, copies: int, *, dividing: int = 0
+) -> None:
+    """Counts `copies` of `reducer_for`, of which only the `dividing` ones give a quotient."""
+    if config.has_reciprocal:
+        found.add_circuit(config.estimator(steps), dividing)
+        found.add_circuit(config.estimator(steps), copies - dividing, unused="quotient")
+        steps = 0  # Barrett's correction is a divider of no steps
+    Reducer.cost(found, config.width, steps, copies)

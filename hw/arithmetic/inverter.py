@@ -18,12 +18,12 @@ class Inverter(Block):
     The result is balanced, and its model is `model.arithmetic.residues.negated_inverse`.
 
     Ports: `modulus` in, of `width` bits, which must hold still from a cycle before the `start`.
-    `start` in, which takes `value`, signed and of `width` bits. `done` out, which falls after it
-    and rises with `result`, likewise signed. `exists` out, which then says whether value and
+    `start` in, which takes `value`, signed and of `width` bits. `done` out, which falls after
+    `start` and rises with the signed `result`. `exists` out, which then says whether value and
     modulus were coprime.
 
-    Latency: `latency`, for every value. A step takes two cycles, one to form the
-    differences and one to choose among them, so that each cycle has a single carry chain.
+    Latency and initiation interval: `latency`, for every value. A step takes two cycles, one to
+    form the differences and one to choose among them, so that each has a single carry chain.
     """
 
     @takes_numpy

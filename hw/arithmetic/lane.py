@@ -4,8 +4,11 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Shape, Signal
 
+from ...model.mac.config import MacConfig
+from ...model.processor.config import ArrayConfig
 from ..base.ports import Block, In, Out
 from ..base.registers import register
+from ..cost.inventory import Inventory
 from .multiplier import Multiplier
 
 
@@ -13,8 +16,8 @@ class Lane(Block):
     """Adds unreduced products to a wide sum, and holds a finished sum for a shared reducer.
 
     Parameters: the operands' width, and the shape of the sum. A `ring` lane adds to `passed`,
-    its neighbour's sum, in every cycle. Any other adds to its own when told to `step`, and
-    starts from `seed`.
+    its neighbour's sum, in every cycle. Any other lane adds to its own sum when `step` is high,
+    and starts from `seed`.
 
     Ports: `a` and `b` are the operands. `close`, `clear` and `step` are given one cycle before
     their product leaves the multiplier. `close` puts the new sum in `held`, which otherwise takes
@@ -22,7 +25,7 @@ class Lane(Block):
     `clear` restarts the sum. A ring lane closes in a cycle without a product, so that nothing but a
     register follows its adder.
 
-    Latency: the multiplier's and one. Throughput: one product a cycle. Cost: one multiplier.
+    Latency: the multiplier's + 1. Throughput: one product a cycle. Cost: one multiplier.
     """
 
     def __init__(
@@ -40,6 +43,12 @@ class Lane(Block):
             },
             data=["sum", "held"],
         )
+
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig | MacConfig, copies: int) -> None:
+        bits = 2 * copies * config.sum_bits  # `sum` and `held`, each with a LUT before it
+        found.add("sums", luts=bits, ffs=bits)
+        found.add_circuit(config.multiplier, copies)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -11,8 +11,10 @@ from ...support.errors import require_range
 from ...support.plain import takes_numpy
 from ..base.ports import Block, In, Out
 from ..base.registers import delay, negated_odd, register, wire
+from ..cost.inventory import Inventory
+from ..cost.mapping import SHORTEST_SHIFT
 
-_STAGES_PER_COPY = 14  # of the modulus, whose wires would otherwise run the pipeline's whole length
+_STAGES_PER_COPY = 14  # stages that share one register of the modulus, to keep its wires short
 
 Step = Callable[[Value], Value]
 
@@ -55,6 +57,13 @@ class Reducer(Block):
 
     def _modulus_bits(self) -> int:
         return self._width
+
+    @staticmethod
+    def cost(found: Inventory, width: int, steps: int, copies: int) -> None:
+        """Each stage has a remainder, and the bits of the value that it has not yet taken in."""
+        ffs = (width + 1) * (steps + 5) + steps * (steps + 1) // 2
+        found.add("dividers", luts=copies * 2 * (width + 1) * (steps + 2), ffs=copies * ffs)
+        found.shifted += copies * max(steps - SHORTEST_SHIFT, 0)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -18,8 +18,8 @@ BROKEN = "broken contract: "
 class Contracts(Block):
     """Assertions about the module that holds it, checked at each clock edge outside reset.
 
-    Each takes a sentence that says what should be so, which a failure shows. None is affected by an
-    `m.If` or `m.State` around it: `when` says in which cycles it applies.
+    Each method takes a sentence that says what should be so, which a failure shows. An enclosing
+    `m.If` or `m.State` has no effect: `when` says in which cycles an assertion applies.
     """
 
     def __init__(self) -> None:
@@ -38,12 +38,12 @@ class Contracts(Block):
         self.require(text, ~Value.cast(event).bool())
 
     def exclusive(self, text: str, *events: Value) -> None:
-        """At most one of these bits is high."""
+        """Asserts that at most one of these bits is high."""
         bits = Cat(*events)
         self.never(text, bits & (bits - 1))
 
     def steady(self, text: str, value: Value, *, when: ValueLike, cycles: int = 1) -> None:
-        """`value` is what it was in each of the last `cycles`, unless a reset was among them."""
+        """Asserts that `value` has held for the last `cycles`, unless a reset was among them."""
         changes = [value != register(self.m, "before", value)]
         while len(changes) < cycles:
             changes.append(self.past(changes[-1]))

@@ -72,7 +72,7 @@ def checking_loops(*, wanted: bool) -> Iterator[None]:
 
 
 def _has_loop(netlist: Any) -> bool:
-    """An operator whose every bit depends on all its inputs is one node, so this is linear."""
+    """Searches for a loop in linear time, since a word-wide operator counts as one node."""
     graph: dict[Any, list[Any]] = {net: [source] for net, source in netlist.connections.items()}
     for number, cell in enumerate(netlist.cells):
         nets = cell.output_nets(number)

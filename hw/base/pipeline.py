@@ -13,9 +13,9 @@ from .streams import Unit, unless_reset
 class Pipeline(Unit):
     """Puts a datapath of `latency` cycles, one or more, between the streams. Write `compute`.
 
-    Stalls: a word that is not taken stops every register of the datapath by its clock enable. So
-    the streams need no queue, and `commands.ready` follows `replies.ready` within the cycle.
-    Cycles: a packet of n words takes n + `latency`.
+    Backpressure: a reply that is not taken stops every register by its clock enable. So the
+    streams need no FIFO, and `commands.ready` follows `replies.ready` within the cycle.
+    Throughput: one word a cycle, so a packet of n words takes n + `latency` cycles.
     """
 
     @takes_numpy

@@ -7,7 +7,7 @@ flows: named fields with a `valid` bit and no `ready`, since the pipelines here 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from amaranth.hdl import Module, Signal, ValueLike
+from amaranth.hdl import Module, Shape, Signal, ValueLike
 from amaranth.lib import wiring
 
 from .registers import any_of, delay
@@ -45,7 +45,7 @@ class FlowSignature(wiring.Signature):
 
 
 class Flow:
-    """Named fields and a `valid` bit: a stream that cannot be stalled.
+    """Named fields and a `valid` bit: a stream without backpressure.
 
     Where a flow is a register, reset clears `valid` alone.
     """
@@ -93,10 +93,15 @@ class Flow:
         return flow
 
 
-def share(m: Module, provider: Any, users: Sequence[Any]) -> None:
-    """Joins several users to one port. Each drives zeros while it is idle, so no arbiter is needed.
+def total_bits(shapes: Mapping[str, Any]) -> int:
+    """The width of a word that holds all these fields."""
+    return sum(Shape.cast(shape).width for shape in shapes.values())
 
-    All of them see the provider's outputs, and its inputs are the bitwise or of theirs.
+
+def share(m: Module, provider: Any, users: Sequence[Any]) -> None:
+    """Joins several users to one port. A user drives zeros while idle, so no arbiter is needed.
+
+    All users see the provider's outputs, and its inputs are the bitwise or of theirs.
     """
     theirs = [{path: value for path, _, value in user.signature.flatten(user)} for user in users]
     for path, member, value in provider.signature.flatten(provider):

@@ -13,7 +13,7 @@ UNINITIALISED = "uninitialised"  # marks a memory whose first contents the Veril
 
 
 class RamShape(NamedTuple):
-    """What a RAM `holds` names its Verilog module, which a user may replace."""
+    """A RAM's dimensions. `holds` names its Verilog module, which a user may replace."""
 
     holds: str
     depth: int
@@ -62,8 +62,8 @@ class Ram(Block):
 class HeldRam(Block):
     """A RAM with a register after it, which a block RAM has built in.
 
-    Ports: as `Ram`'s, but `data` comes two cycles after its `address`. If it is `for_speed`,
-    that register is worth more blocks than the words need.
+    Ports: a `Ram`'s, but `data` comes two cycles after its `address`. With `for_speed`, the flow
+    spends extra block RAMs if that lets it use their output registers.
     """
 
     def __init__(self, holds: str, shape: Any, depth: int, *, for_speed: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""Registers, delay lines and timers: the plumbing of every pipeline here.
+"""Registers, shift registers and timers: the plumbing of every pipeline here.
 
 Data registers have no reset; only the bits that say whether data is valid do.
 """
@@ -9,6 +9,8 @@ from operator import add, or_
 from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, ValueLike, signed
+
+_TIMER_OVERHEAD = 4  # cycles: the event's register, the load, the count to -1, and the look-ahead
 
 
 def wire(m: Module, name: str, value: ValueLike, shape: Any = None) -> Signal:
@@ -29,7 +31,7 @@ def register(
 
 
 def delay(m: Module, name: str, value: Value, cycles: int, *, reset: bool = False) -> Value:
-    """`value` some cycles later."""
+    """`value` some cycles later, through a shift register."""
     for stage in range(1, cycles + 1):
         value = register(m, f"{name}_d{stage}", value, reset=reset)
     return value
@@ -41,7 +43,7 @@ def quiet_next(m: Module, name: str, event: ValueLike, cycles: int | Value) -> V
     recent = register(m, f"{name}_event", event, reset=True)
     left = Signal(signed(len(Value.cast(cycles)) + 1), name=f"{name}_in", init=-1)
     with m.If(recent):
-        m.d.sync += left.eq(cycles - 4)
+        m.d.sync += left.eq(cycles - _TIMER_OVERHEAD)
     with m.Elif(~left[-1]):
         m.d.sync += left.eq(left - 1)
     return ~Value.cast(event) & Mux(recent, cycles == 2, left[-1])
@@ -109,5 +111,5 @@ def round_up(m: Module, name: str, value: Value, step: int) -> Signal:
 
 
 def index(count: int) -> range:
-    """The shape of an index into `count` things. It has a bit even if there is only one."""
+    """The shape of an index into `count` things. The index has a bit even for one thing."""
     return range(max(count, 2))

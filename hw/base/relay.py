@@ -1,4 +1,4 @@
-"""Gets one signal to, or from, lanes that lie all over a chip."""
+"""Fan-out registers and pipelined multiplexers, for lanes that lie all over a chip."""
 
 from collections.abc import Sequence
 from typing import Any

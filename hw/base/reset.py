@@ -12,11 +12,11 @@ class ActiveLowReset(Block):
     """The core, with its synchronous reset active low."""
 
     def __init__(self, core: wiring.Component) -> None:
-        self._core = core
-        self._domain: Any = ClockDomain("sync")
+        domain: Any = ClockDomain("sync")
+        self._core, self._domain = core, domain
         self._signature: Any = core.signature
         super().__init__({**self._signature.members, "clk": In(1), "rst_n": In(1)})
-        self.clk = self._domain.clk
+        self.clk = domain.clk
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

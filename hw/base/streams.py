@@ -14,6 +14,7 @@ from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.utils import exact_log2
 
+from ...families.resources import Memory
 from ...model.design import latency
 from ...model.design.config import Config
 from ...model.interface.packets import Layout
@@ -30,12 +31,12 @@ def words(bits: int) -> stream.Signature:
 
 
 def unless_reset(ready: Value) -> Value:
-    """A word that was taken in a cycle of reset would be lost, so none is."""
+    """`ready`, held low during reset, when a word that was taken would be lost."""
     return ready & ~ResetSignal(allow_reset_less=True)
 
 
 def fields_of(layout: Layout, word: Value) -> dict[str, Value]:
-    """A word's fields by name. One that repeats is given whole, and unsigned."""
+    """A word's fields by name. A repeated field is given whole, and unsigned."""
     found: dict[str, Value] = {}
     for field in layout.fields:
         bits = word[layout.offsets[field.name] :][: field.span]
@@ -48,7 +49,7 @@ class Unit(wiring.Component):
 
     Both are `amaranth.lib.stream` streams whose payload has the fields `data` and `last`.
     `commands.ready` must be low during reset; `AxiStream`, and so every bundle, sees to that.
-    One that `erases` has the command ERASE, which then clears a bus wrapper's queues too.
+    A unit that `erases` has the command ERASE, which then clears a bus wrapper's FIFOs too.
     """
 
     erases = False
@@ -65,8 +66,8 @@ class Unit(wiring.Component):
 class AxiStream(Block):
     """Takes command packets on one AXI4-Stream, and answers each on another.
 
-    It gives a unit's ports their names. Its only logic is for a unit with a user's own `elaborate`,
-    whose `s_axis_tready` it holds low during reset.
+    This wrapper gives a unit's ports their names. Its only logic is for a unit with a user's own
+    `elaborate`, whose `s_axis_tready` it holds low during reset.
     """
 
     def __init__(self, unit: Unit) -> None:
@@ -98,11 +99,10 @@ class AxiStream(Block):
 
 
 class SkidBuffer(Block):
-    """Registers a stream in both directions at full rate.
+    """Registers a stream in both directions at full throughput.
 
-    Ports: words come in on `source`. `valid`, `data` and `last` show the oldest, and `take` removes
-    it.
-    Latency: `latency.INTAKE`.
+    Ports: words come in on `source`. `valid`, `data` and `last` show the oldest word, and `take`
+    removes it. Latency: `latency.INTAKE`.
     """
 
     def __init__(self, bits: int) -> None:
@@ -135,28 +135,33 @@ class SkidBuffer(Block):
 
 
 class Outbox(Block):
-    """Lets a pipeline that cannot stall feed a stream that can.
+    """An output FIFO, which lets a pipeline that cannot stall feed a stream with backpressure.
 
-    It is not `amaranth.lib.fifo`, which would add a level counter and a test for being full, and
-    would drive the port straight from the RAM, whose output is slow. This queue never fills.
+    `amaranth.lib.fifo` would add a level counter and a full flag, which a FIFO that never fills
+    does not need, and would drive the port straight from the RAM, whose output is slow.
 
-    Ports: `word` is always taken, and leaves on `sink`. While `room` is low no new work may start,
-    and `in_flight` bounds the words that can still arrive. A sink that never stalls never makes
-    `room` fall.
+    Ports: `word` is always taken, and leaves on `sink`. `room` is the almost-full flag, inverted:
+    while it is low no new work may start, and `in_flight` bounds the words that can still arrive.
+    Without backpressure `room` never falls.
 
     Latency: `latency.OUTBOX`. Cost: a RAM somewhat longer than `in_flight`.
     """
 
     def __init__(self, bits: int, in_flight: int) -> None:
-        self._depth = latency.queue_depth(in_flight)
+        self._memory = self.memory(bits, in_flight)
         word = FlowSignature(data=bits, last=1)
         super().__init__({"word": In(word), "room": Out(1, init=1), "sink": Out(words(bits))})
 
+    @staticmethod
+    def memory(bits: int, in_flight: int) -> Memory:
+        """The FIFO's RAM, for an inventory. Each word has its `last` bit."""
+        return Memory("reply queue", 1, latency.queue_depth(in_flight), bits + 1)
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        sink, word = self.sink, self.word
-        m.submodules.queue = queue = Ram("reply_queue", len(word.data) + 1, self._depth)
-        written, read = (Signal(range(self._depth), name=name) for name in ("written", "read"))
+        sink, word, depth = self.sink, self.word, self._memory.depth
+        m.submodules.queue = queue = Ram("reply_queue", self._memory.width, depth)
+        written, read = (Signal(range(depth), name=name) for name in ("written", "read"))
         m.d.comb += queue.write.send(word.valid, address=written, data=Cat(word.data, word.last))
         with m.If(word.valid):
             m.d.sync += written.eq(written + 1)
@@ -173,7 +178,7 @@ class Outbox(Block):
         with m.If(moving):
             m.d.sync += Cat(sink.payload.data, sink.payload.last).eq(queue.data)
 
-        # A comparison would be a second carry chain, which limits a deep queue's clock.
+        # A comparison would be a second carry chain, which limits a deep FIFO's clock.
         backlog = wire(m, "backlog", written - read, read.shape())
         m.d.sync += self.room.eq(backlog[exact_log2(latency.BACKLOG) :] == 0)
 

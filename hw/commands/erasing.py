@@ -17,14 +17,14 @@ from .handler import Handler
 
 
 def wipe_signature(wipe: Wipe) -> FlowSignature:
-    """Valid for the whole of a wipe. While it is `writing`, `address` goes over the deepest RAM."""
+    """A flow that is valid during a wipe. While `writing`, `address` walks the deepest RAM."""
     return FlowSignature(writing=1, address=index(wipe.cycles))
 
 
 class Eraser(Handler):
     """Answers ERASE with a `wipe`, whose length nothing can change.
 
-    Latency: it is done in the last of the wipe's `cycles`.
+    Latency: `done` is high in the last of the wipe's `cycles`.
     """
 
     def __init__(self, config: protocol.CoreConfig, wipe: Wipe) -> None:
@@ -49,7 +49,7 @@ class Eraser(Handler):
 def erased(block: Block, wipe: Flow, *, instead: Sequence[Any] = ()) -> Any:
     """`block` as a submodule that forgets everything during a `wipe`.
 
-    Every register in it takes its first value, also one that reset leaves alone, and every RAM is
+    Every register in it takes its initial value, also one that reset leaves alone, and every RAM is
     filled with zeros. The registers within a RAM or a DSP get no logic, and follow their inputs.
     `instead` has assignments for those of the block's registers that play a part in the wipe.
     """

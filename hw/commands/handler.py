@@ -12,7 +12,7 @@ from ..base.registers import any_of
 
 
 class RequestSignature(Signature):
-    """The command in hand, as the parser sees it. A handler drives zeros while it is idle."""
+    """The running command, as the parser sees it. A handler drives zeros while it is idle."""
 
     def __init__(self, config: CoreConfig) -> None:
         self.config, self.commands = config, protocol.commands(config)
@@ -31,8 +31,8 @@ class RequestSignature(Signature):
                 "word": Out(config.word_bits),
                 "number": Out(signed(config.width)),  # the same word as an entry
                 "take": In(1),  # that word is used up, if it is offered
-                "take_number": In(1),  # as `take`, for a word that must fit `width` bits
-                "room": Out(1),  # results may be started only while this is high
+                "take_number": In(1),  # a `take` of a word that must fit `width` bits
+                "room": Out(1),  # backpressure: results may be started only while this is high
                 "result": In(FlowSignature(word=config.word_bits)),
                 "computing": In(1),  # marks the cycles that are more than transfer
                 "done": In(1),  # for one cycle, with the `status`
@@ -69,7 +69,7 @@ class Request:
         return self.start & self.runs(*commands)
 
     def runs(self, *commands: Command) -> Value:
-        """False for a command that this core does not have."""
+        """Whether one of these commands is selected. One that the core lacks never is."""
         return any_of([self.selected[c] for c in commands if c in self.selected] or [Const(0)])
 
     def argument(self, command: Command, name: str) -> Value:
@@ -78,7 +78,7 @@ class Request:
 
 
 class Handler(Block):
-    """Carries out some commands. It has a `request` from the parser, and the given `ports`."""
+    """A block that carries out commands, with a `request` from the parser and the given `ports`."""
 
     def __init__(self, config: Any, **ports: Any) -> None:
         self._config = config

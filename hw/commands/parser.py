@@ -18,14 +18,14 @@ from .handler import RequestSignature
 class Parser(Block):
     """Takes one command at a time, checks its arguments, and hands it to the handlers.
 
-    Whatever a packet holds, it is read to its end and answered once. Past its end the payload
+    Every packet, however wrong, is read to its end and answered once. Past its end the payload
     reads as zeros, so a handler always finishes.
 
     Ports: `request` goes to the handlers. `active` is high for as many cycles as a command takes
     from its first word in to its last word out. Latency: `model.processor.cycles.framed`.
     Parameters: `in_flight` bounds the results that a handler still gives once there is no room.
-    With a `wipe`, it has a port of that name, which clears the arguments and the reply queue. The
-    intake may hold the next command by then, and has nothing older.
+    A `wipe` adds a port of that name, which clears the arguments and the reply FIFO. The skid
+    buffer may hold the next command by then, and has nothing older.
     """
 
     def __init__(self, config: CoreConfig, in_flight: int, wipe: Wipe | None = None) -> None:

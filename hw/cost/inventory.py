@@ -1,23 +1,23 @@
 """A design's parts, counted roughly, and the fitted weights that turn them into an estimate."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 from math import sqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...circuits.circuit import Circuit
-from ...families.ecp5 import ECP5
 from ...families.known import FAMILIES
 from ...families.resources import Memory, Multipliers, Resources
 from .mapping import mapped
 
-FIT_VERSION = 1
 CIRCUITS = "mulmod"  # the kind that is one circuit, whose weights serve for every other's circuits
 _CELLS_PER_FF = 0.6  # on an iCE40, beside one for each LUT; chosen to err on the high side
-Terms = dict[str, float]
+_ROOT_LUTS_PER_NS = 200  # the longest wires grow with the square root of the area
+Terms = dict[str, float]  # an amount, or a weight, for each part
+Weights = dict[str, dict[str, dict[str, Terms]]]  # by kind, family and figure
 
 
 @cache
@@ -26,9 +26,41 @@ def fit() -> dict[str, Any]:
     return dict(json.loads(files(__package__).joinpath("fit.json").read_text()))
 
 
-def weighed(terms: Terms, kind: str, family: str, figure: str) -> float:
-    weights = fit()["weights"].get(kind, {}).get(FAMILIES[family].fitted_as, {}).get(figure, {})
-    return sum(amount * weights.get(part, 1) for part, amount in terms.items())
+class Parts(NamedTuple):
+    """A design's parts on one family, before any weight. Each sample of the fit records these.
+
+    `family` is the one whose weights apply. `gates` has the circuits' LUTs, by the kind of gate.
+    """
+
+    kind: str
+    family: str
+    luts: Terms
+    gates: dict[str, Terms]
+    ffs: Terms
+    ns: Terms
+
+    def terms(self, figure: str, weights: Weights) -> Terms:
+        """What the weights of a `figure` multiply: "luts", "ffs", or "ns" for the clock period."""
+        if figure == "ffs":
+            return self.ffs
+        if figure == "ns":
+            return self.ns | {"wires": sqrt(self.estimate("luts", weights)) / _ROOT_LUTS_PER_NS}
+        if self.kind == CIRCUITS:
+            return self.luts | dict(sum(map(Counter, self.gates.values()), Counter()))
+        circuit = self._replace(kind=CIRCUITS)
+        return self.luts | {k: circuit._weighed(x, "luts", weights) for k, x in self.gates.items()}
+
+    def estimate(self, figure: str, weights: Weights) -> float:
+        return self._weighed(self.terms(figure, weights), figure, weights)
+
+    def _weighed(self, terms: Terms, figure: str, weights: Weights) -> float:
+        known = weights.get(self.kind, {}).get(self.family, {}).get(figure, {})
+        if unknown := [part for part, amount in terms.items() if amount and part not in known]:
+            raise LookupError(
+                f"the part {unknown[0]!r} of {self.kind} has no weight for {figure} on "
+                f"{self.family}: run `python bench/estimates.py --measure UNIT --again --refit`"
+            )
+        return sum(amount * known[part] for part, amount in terms.items() if amount)
 
 
 def _terms() -> Terms:
@@ -37,7 +69,7 @@ def _terms() -> Terms:
 
 @dataclass
 class Inventory:
-    """Each part's `luts` and `ffs`, and its `delays` in ns, are about those on an ECP5.
+    """What a design's blocks add up to: `luts`, `ffs`, and `delays` in ns, about as on an ECP5.
 
     Units of one `kind` share their weights. `gates` are the LUTs of its circuits, and `shifted`
     counts the bits that wait in three registers or more, which some families put into a LUT.
@@ -52,13 +84,15 @@ class Inventory:
     memories: list[Memory] = field(default_factory=list)
     multipliers: list[Multipliers] = field(default_factory=list)
 
-    def add(self, part: str, *, luts: float = 0, ffs: float = 0) -> None:
-        self.luts[part] += luts
-        self.ffs[part] += ffs
+    def add(self, part: str, *, luts: float | None = None, ffs: float | None = None) -> None:
+        for terms, amount in (self.luts, luts), (self.ffs, ffs):
+            if amount is not None:
+                terms[part] += amount
 
     def add_circuit(
         self, circuit: Circuit, copies: int, stages: int | None = None, unused: str | None = None
     ) -> None:
+        """Counts a circuit gate by gate. `stages` and `unused` are as `mapped` takes them."""
         if not copies:
             return
         found = mapped(circuit, stages, unused)
@@ -70,55 +104,55 @@ class Inventory:
         self.ffs[name] += copies * (found.ffs - sum(found.long_delays))
         self.multipliers += (x._replace(copies=copies * n) for x, n in found.products.items())
 
-    def terms(self, family: str, figure: str) -> Terms:
-        """What the weights multiply, for the `figure` "luts", "ffs" or "ns"."""
+    def parts(self, family: str) -> Parts:
+        """The inventory with what its RAMs and shift registers take on that family."""
         chip = FAMILIES[family]
         rams = [(x, x.placing(chip)) for x in self.memories]
-        if figure == "ns":
-            stacked = any(ram.blocks and ram.layers > 1 for _, ram in rams)
-            wires = sqrt(self.estimate(family, "luts")) / 200
-            return self.delays | {"wires": wires, "stacked block RAMs": float(stacked)}
-        if figure == "ffs":
-            outputs = sum(x.copies * (ram.ffs + x.width) for x, ram in rams if not ram.blocks)
-            return self.ffs | {"memories": outputs}
-        if self.kind == CIRCUITS:
-            (circuits,) = self.gates.values()
-        else:
-            circuits = {
-                name: weighed(x, CIRCUITS, family, figure) for name, x in self.gates.items()
-            }
-        return {
-            **self.luts,
-            **circuits,
+        luts = self.luts | {
             "shift registers": self.shifted if chip.has_shift_luts else 0,
             "memories": sum(x.copies * ram.luts for x, ram in rams),
             "memories' layers": sum(x.copies * (x.width + 1) * (ram.layers - 1) for x, ram in rams),
         }
-
-    def estimate(self, family: str, figure: str) -> float:
-        return weighed(self.terms(family, figure), self.kind, family, figure)
+        outputs = sum(x.copies * (ram.ffs + x.width) for x, ram in rams if not ram.blocks)
+        stacked = any(ram.blocks and ram.layers > 1 for _, ram in rams)
+        ffs, ns = {"memories": outputs}, {"stacked block RAMs": int(stacked)}
+        return Parts(self.kind, chip.fitted_as, luts, self.gates, self.ffs | ffs, self.delays | ns)
 
     def resources(self) -> "Estimate":
-        luts, ffs, period = (self.estimate(ECP5.fitted_as, x) for x in ("luts", "ffs", "ns"))
-        return Estimate(
-            luts=round(luts),
-            ffs=round(ffs),
-            cells=round(
-                self.estimate("ice40", "luts") + _CELLS_PER_FF * self.estimate("ice40", "ffs")
-            ),
-            memories=self.memories,
-            multipliers=self.multipliers,
-            mhz=round(1000 / period, 1),
-            inventory=self,
-        )
+        return Estimate(self)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Estimate(Resources):
-    """Resources whose logic is fitted for each family."""
+    """An inventory's resources. Weights apply only on demand, so that a new part can be fitted."""
 
     inventory: Inventory
 
+    def __init__(self, inventory: Inventory) -> None:
+        found = {"memories": inventory.memories, "multipliers": inventory.multipliers}
+        vars(self).update(found, inventory=inventory)
+
+    def _figures(self, family: str, *figures: str) -> list[float]:
+        parts = self.inventory.parts(family)
+        return [parts.estimate(figure, fit()["weights"]) for figure in figures]
+
     def logic(self, family: str = "ecp5") -> tuple[int, int]:
-        luts, ffs = (round(self.inventory.estimate(family, x)) for x in ("luts", "ffs"))
-        return luts, ffs
+        luts, ffs = self._figures(family, "luts", "ffs")
+        return round(luts), round(ffs)
+
+    @property
+    def luts(self) -> int:
+        return self.logic()[0]
+
+    @property
+    def ffs(self) -> int:
+        return self.logic()[1]
+
+    @property
+    def cells(self) -> int:
+        luts, ffs = self._figures("ice40", "luts", "ffs")
+        return round(luts + _CELLS_PER_FF * ffs)
+
+    @property
+    def mhz(self) -> float:
+        (period,) = self._figures("ecp5", "ns")
+        return round(1000 / period, 1)

@@ -1,13 +1,15 @@
 """The two things that a channel's datapath does, passes and scans, and their single steps."""
 
 from enum import IntEnum
+from typing import Any
 
 from amaranth.hdl import signed
 
-from ...model.gauss.fields import TAG_BITS
 from ...model.processor.config import ArrayConfig
 from ..base.ports import FlowSignature
 from ..base.registers import index
+
+TAG_BITS = 2  # what an exporting pass tells the block that takes its sums
 
 
 class Action(IntEnum):
@@ -33,7 +35,7 @@ def position(config: ArrayConfig) -> range:
 
 
 def pass_flow(config: ArrayConfig) -> FlowSignature:
-    """For each k from `low` to below `high`, a sum of products along line k.
+    """The request for a pass: for each k from `low` to below `high`, a sum of products on line k.
 
     Lines are rows if `vertical`, which stacks the lanes vertically, else columns. The sum is
     entry[first + t] * vector[`vector` + t] for t below `count`, plus entry[`own`] * `factor`,
@@ -56,9 +58,9 @@ def pass_flow(config: ArrayConfig) -> FlowSignature:
 
 
 def scan_flow(config: ArrayConfig) -> FlowSignature:
-    """An `action` on each entry of a rectangle, bounds included, column by column.
+    """The request for a scan: an `action` on each entry of a rectangle, column by column.
 
-    A `paced` scan moves only when told to, and takes a new `word` with each move.
+    The bounds are included. A `paced` scan moves only with `pace`, and takes a new `word` then.
     """
     return FlowSignature(
         **dict.fromkeys(("top", "bottom", "left", "right"), position(config)),
@@ -78,7 +80,7 @@ def visit_flow(config: ArrayConfig) -> FlowSignature:
 
 
 def line_number(config: ArrayConfig) -> range:
-    """As `position`, but a group's line may lie beyond the matrix, in its last tile."""
+    """The shape of a group's line number, which may lie beyond the matrix, in its last tile."""
     return range(config.columns + config.lanes)
 
 
@@ -102,3 +104,25 @@ def group_flow(config: ArrayConfig) -> FlowSignature:
     """The end of a group. Its lines from `low` to below `high` belong to the pass."""
     offset = range(config.lanes + 1)
     return FlowSignature(low=offset, high=offset, head=1, inverting=1, export=1, tag=TAG_BITS)
+
+
+def placed_group(config: ArrayConfig) -> dict[str, Any]:
+    """The fields that say where a group's sums belong, while those go through the reducers."""
+    offset = range(config.lanes + 1)
+    return {
+        "head": 1,  # the group holds the first line of a snooping or exporting pass
+        **({"inverting": 1} if config.largest_inverse else {}),
+        "export": 1,
+        "vertical": 1,
+        "tag": TAG_BITS,
+        "tile": index(config.bank_depth),  # the first address of the tile that it is written to
+        "own": index(config.lanes),  # the entries' column in the tile, or row if not vertical
+        "low": offset,  # the lines from `low` to below `high` are wanted
+        "high": offset,
+    }
+
+
+def scaler_tag(config: ArrayConfig) -> dict[str, Any]:
+    """The fields that say where a scaled entry goes."""
+    column = index(config.vector_depth)
+    return {"row": position(config), "column": column, "to_vector": 1, "to_store": 1}

@@ -5,6 +5,7 @@ from typing import Any
 from amaranth.hdl import Module, Mux, Signal, signed
 from amaranth.lib.wiring import connect, flipped
 
+from ...families.resources import Memory
 from ...model.design import latency
 from ...model.processor.config import ArrayConfig
 from ..arithmetic.lane import Lane
@@ -13,6 +14,7 @@ from ..base.ports import Block, In
 from ..base.ram import HeldRam, collides
 from ..base.registers import delay, quiet_for, quiet_next, register
 from ..base.relay import to_lanes
+from ..cost.inventory import Inventory
 from .commands import Action
 from .drain import Drain
 from .pivots import PivotTable
@@ -57,6 +59,21 @@ class Datapath(Block):
             }
         )
 
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig) -> None:
+        """Counts every channel. `addresses` and `words` are its control, with the eliminator's."""
+        copies, width, place = config.channels, config.width, config.columns.bit_length()
+        found.add("addresses", luts=copies * 100 * place, ffs=copies * 100 * place)
+        found.add("words", luts=copies * 38 * width, ffs=copies * 55 * width)
+        if config.keeps:
+            found.add("keeping", luts=copies * (30 * place + 4 * width))
+        Store.cost(found, config)
+        Lane.cost(found, config, copies * config.lanes)
+        found.memories.append(Memory("broadcast vector", copies, config.vector_depth, width))
+        found.memories += PivotTable.memories(config)
+        for block in Scaler, Drain, Visitor:
+            block.cost(found, config)
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         for name in ("store", "sequencer", "scanner", "table", "scaler", "visitor", "drain"):
@@ -71,7 +88,7 @@ class Datapath(Block):
         return m
 
     def _passes(self, m: Module) -> None:
-        """From the sequencer, past the lanes, through the drain and back into the store."""
+        """Wires a pass's path: the sequencer, the lanes, the drain, and back into the store."""
         port, sequencer, drain = self.passes, self._sequencer, self._drain
         m.d.comb += [*sequencer.request.follow(port.request), port.ready.eq(sequencer.ready)]
         connect(m, sequencer.term, drain.term)
@@ -86,7 +103,7 @@ class Datapath(Block):
         m.d.comb += port.drained.eq(quiet_for(m, "passes_done", passing, self._latency.drain + 1))
 
     def _scans(self, m: Module) -> None:
-        """From the scanner, through the visitor, to the scaler or the host."""
+        """Wires a scan's path: the scanner, the visitor, and then the scaler or the host."""
         port, scanner, visitor = self.scans, self._scanner, self._visitor
         connect(m, visitor.lookup, self._table.lookup)
         connect(m, visitor.job, self._scaler.job)
@@ -163,11 +180,11 @@ class Datapath(Block):
             term.valid & term.from_vector & collides(vector),
         )
         operand = Mux(
-            delay(m, "from_vector", term.from_vector, 2),
+            delay(m, "from_vector", term.from_vector, latency.LOOKUP),
             vector.data,
-            delay(m, "factor", Mux(term.from_factor, term.factor, 0), 2),
+            delay(m, "factor", Mux(term.from_factor, term.factor, 0), latency.LOOKUP),
         )
-        cycles = self._latency.fetch - self._latency.relay - 3
+        cycles = self._latency.fetch - self._latency.relay - latency.LOOKUP - 1
         return register(m, "broadcast", delay(m, "operand", operand, cycles))
 
     def _ring(self, m: Module, operand: Signal) -> None:

@@ -5,18 +5,20 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 
 from ...model.design import latency
-from ...model.gauss import fields
 from ...model.processor.config import ArrayConfig
-from ..arithmetic.barrett import reducer_for
+from ..arithmetic.barrett import reducer_cost, reducer_for
 from ..base.contracts import contracts
-from ..base.delay import long_delay
-from ..base.ports import Block, Flow, In, Out
+from ..base.delay import DelayLine, long_delay
+from ..base.ports import Block, Flow, In, Out, total_bits
 from ..base.registers import any_of, delay
 from ..base.relay import pick, to_lanes
-from .commands import group_flow, term_flow
+from ..cost.inventory import Inventory
+from .commands import group_flow, placed_group, term_flow
 from .ports import export_port, head_flow
 from .store import locate, result_flow
 from .writer import Writer
+
+_SHORTEST_GROUP = 2  # cycles: one term, and the closing one
 
 
 class Drain(Block):
@@ -52,12 +54,20 @@ class Drain(Block):
             }
         )
 
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig) -> None:
+        clusters, bits = config.channels * len(config.clusters), total_bits(placed_group(config))
+        Writer.cost(found, config, clusters)
+        reducer_cost(found, config, config.reducer_steps, clusters, dividing=int(config.lifts))
+        depth = latency.ArrayLatency(config)
+        lines = {"drain's delay": depth.reduce - depth.relay}
+        lines |= {"drain's first delay": depth.placing} if config.lean else {}
+        found.memories += (DelayLine.memory(x, config.channels, bits, n) for x, n in lines.items())
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for k, (reducer, lanes) in enumerate(
-            zip(self._reducers, self._config.clusters, strict=True)
-        ):
-            m.submodules[f"reducer_{k}"] = reducer
+        for k, lanes in enumerate(self._config.clusters):
+            m.submodules[f"reducer_{k}"] = reducer = self._reducers[k]
             m.d.comb += [reducer.modulus.eq(self.modulus), reducer.value.eq(self.held[lanes.start])]
         group = self._describe(m)
         if self._exports:
@@ -66,12 +76,12 @@ class Drain(Block):
         return m
 
     def _describe(self, m: Module) -> Flow:
-        """Where each group belongs, two cycles before its first sum reaches a tap."""
+        """Each group's place in the store, `GROUP_LEAD` cycles before its first sum is at a tap."""
         config, term, ended = self._config, self.term, self.group
         place = locate(m, "group", config, term.row, term.column)
         ended = ended.delayed(m, latency.LOCATE)
         vertical = delay(m, "vertical", term.vertical, latency.LOCATE)
-        group = Flow("placed", **fields.placed_group(config))
+        group = Flow("placed", **placed_group(config))
         m.d.comb += group.send(
             ended.valid,
             head=ended.head,
@@ -84,11 +94,16 @@ class Drain(Block):
             low=ended.low,
             high=ended.high,
         )
-        cycles = self._latency.total - latency.LOCATE - 2
+        cycles = self._latency.placing
         if config.lean:
             return long_delay(m, "early_groups", group, cycles, holds="early_drain_delay")
-        # Exporting groups of one pass are at least `lanes` cycles apart, and passes a set-up.
-        spacing = min(config.share, latency.PASS_SETUP + 3) if self._exports else config.share
+        # Exporting groups of one pass are at least `lanes` cycles apart, and those of two passes
+        # a set-up and the shortest group.
+        spacing = (
+            min(config.share, latency.PASS_START + _SHORTEST_GROUP)
+            if self._exports
+            else config.share
+        )
         spacing, check = max(spacing, 2), contracts(m)
         recent: list[Value] = [group.valid]
         while len(recent) < min(spacing, cycles):
@@ -97,7 +112,7 @@ class Drain(Block):
         return group.delayed(m, cycles, spacing=spacing)
 
     def _export(self, m: Module, group: Flow) -> None:
-        """The sequencer has stopped the first line's sum at a tap, and the others follow it."""
+        """Sends a group's sums out unreduced, from the tap where the first one has stopped."""
         config, port, lent = self._config, self.exports, self._reducers[0]
         stride, depth = config.tap_stride, self._latency
         sums = port.exported.like("sums")
@@ -124,9 +139,8 @@ class Drain(Block):
         which = own[(stride - 1).bit_length() :]
         if stride.bit_count() > 1:
             which = any_of([Mux(own == k * stride + stride - 1, k, 0) for k in range(len(taps))])
-        total = pick(
-            m, "pick", delay(m, "which", which, depth.relay), taps, depth.tap - depth.relay
-        )
+        which = delay(m, "which", which, depth.relay)
+        total = pick(m, "pick", which, taps, depth.tap - depth.relay)
         late = sums.delayed(m, depth.tap + 1)
         m.d.comb += port.exported.send(late.valid, line=late.line, tag=late.tag, sum=total)
 
@@ -148,7 +162,7 @@ class Drain(Block):
             m.d.comb += self.results[k].follow(writer.result)
             heads.append(writer.head)
 
-        value = delay(m, "heads", any_of(heads), 0 if config.lean else 2)
-        cycles = depth.group - (depth.total + depth.reduce - depth.relay - 2) - 1
+        value = delay(m, "heads", any_of(heads), depth.writing - 1)
+        cycles = depth.group - (depth.total + depth.reduce - depth.relay - latency.GROUP_LEAD) - 1
         due = delay(m, "head_due", kept.valid & kept.head, cycles, reset=True)
         m.d.sync += self.head.send(due, value=value, zero=~value.any())

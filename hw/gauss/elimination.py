@@ -48,9 +48,7 @@ class EliminateHandler(Handler):
         for eliminator in eliminators:
             m.d.sync += eliminator.start.send(starting, **job)
             m.d.comb += eliminator.start.shift.eq(Mux(request.runs(ELIMINATE), 0, edge))
-        m.d.comb += self.request.computing.eq(
-            any_of([eliminator.busy for eliminator in eliminators])
-        )
+        m.d.comb += request.computing.eq(any_of([each.busy for each in eliminators]))
 
         channel = Signal(index(len(eliminators)))
         rank = choose(channel, [eliminator.rank for eliminator in eliminators])
@@ -59,16 +57,14 @@ class EliminateHandler(Handler):
                 with m.If(eliminators[0].start.valid):
                     m.next = "RUN"
             with m.State("RUN"):
-                with m.If(~self.request.computing):
+                with m.If(~request.computing):
                     m.next = "RANK"
             with m.State("RANK"):
                 self._emit(m, request.room, rank)
                 with m.If(request.room):
                     m.next = "DET"
             with m.State("DET"):
-                m.d.comb += self.request.result.send(
-                    word=choose(channel, [e.det for e in eliminators])
-                )
+                m.d.comb += request.result.send(word=choose(channel, [e.det for e in eliminators]))
                 for number, (scans, found) in enumerate(zip(self.scans, eliminators, strict=True)):
                     m.d.comb += scans.request.send(
                         (channel == number) & (found.rank != 0),
@@ -83,10 +79,8 @@ class EliminateHandler(Handler):
                     m.next = "RANK"
                     with m.If(channel == len(eliminators) - 1):
                         failed = any_of([eliminator.failed for eliminator in eliminators])
-                        m.d.comb += [
-                            self.request.done.eq(1),
-                            self.request.status.eq(Mux(failed, Status.NOT_PRIME, 0)),
-                        ]
+                        m.d.comb += request.done.eq(1)
+                        m.d.comb += request.status.eq(Mux(failed, Status.NOT_PRIME, 0))
                         m.d.sync += channel.eq(0)
                         m.next = "IDLE"
         return m

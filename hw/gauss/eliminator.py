@@ -17,7 +17,7 @@ from .substitution import BackSubstitution
 
 
 def elimination_port(config: ArrayConfig) -> Signature:
-    """`busy` is high from the cycle after `start` until the store and the results are final."""
+    """The eliminator's control. `busy` is high from after `start` until all results are final."""
     place = position(config)
     return Signature(
         {
@@ -33,15 +33,15 @@ def elimination_port(config: ArrayConfig) -> Signature:
 class Eliminator(Block):
     """Gauss elimination in Crout's order, as `model.algorithms.elimination` describes it.
 
-    For each pivot, one pass finishes its column and another its row. Each pass snoops the vector
-    that the next one broadcasts, and the inverse is found while the row pass runs, so the lanes
-    wait only when the diagonal entry is zero or a pass is shorter than the pipeline.
+    For each pivot, one pass finishes its column and another its row. Each pass snoops (copies as it
+    reads) the vector that the next one broadcasts, and the inverter works during the row pass. So
+    the lanes stall only when the diagonal entry is zero or a pass is shorter than the pipeline.
 
-    With a `shift`, the matrix lies that many columns to the right, and stays there. To `invert` it
-    in the room of its factors, the diagonal is stored less one. A row pass that runs over the
-    columns left of the diagonal too then leaves -L^-1 there, since all else in those sums cancels.
+    With a `shift`, the matrix is read from that many columns to the right, and is left intact.
+    `invert` builds the inverse in place of the factors L and U. Each pivot is stored less one, and
+    the row pass also covers the columns left of the diagonal, where its sums cancel down to -L^-1.
 
-    Ports: it is started through `control`, and the others go to its channel's datapath.
+    Ports: `control` starts an elimination, and the others go to the channel's datapath.
     Latency: `model.gauss.schedule.elimination_cycles`, which follows these states by name.
     """
 
@@ -66,8 +66,8 @@ class Eliminator(Block):
         self._right = Signal(place, name="right", reset_less=True)
         self._following = Signal(place, name="following", reset_less=True)
         self._swapped = Signal(name="swapped", reset_less=True)
-        self._may_hurry = Signal(name="may_hurry")  # only the last term's operand is on its way
-        self._left_due = Signal(name="left_due")  # the tiles left of the pivot's await their pass
+        self._may_overlap = Signal(name="may_hurry")  # the column pass need not wait for the scaler
+        self._left_due = Signal(name="left_due")  # `_left_pass` has yet to be requested
         self._inverting = self._job.invert if config.largest_inverse else Const(0)
         self._value = Signal(word, name="value", reset_less=True)
         self._det = Signal(word, name="det", reset_less=True)
@@ -96,11 +96,8 @@ class Eliminator(Block):
         m.d.comb += add.factor.eq(self._inverter.result)
         with m.FSM() as fsm:
             with m.State("IDLE"):
-                m.d.sync += [
-                    *self._job.follow(self.control.start),
-                    self.control.busy.eq(self.control.start.valid),
-                ]
-                with m.If(self.control.start.valid):
+                m.d.sync += [*job.follow(control.start), control.busy.eq(control.start.valid)]
+                with m.If(control.start.valid):
                     m.d.sync += [self._column.eq(0), self._first_free.eq(0), self._swapped.eq(0)]
                     m.d.sync += [self._det.eq(1), self.control.failed.eq(0)]
                     m.next = "COLUMN"
@@ -127,6 +124,7 @@ class Eliminator(Block):
         return m
 
     def _find_pivot(self, m: Module, last_row: Signal, last_column: Signal) -> None:
+        """The column pass. If the diagonal is zero: a search, and then a row swap or a skip."""
         pivots, job, scans = self.pivots, self._job, self.scans.request
         row, column = pivots.table.rank, self._column
         head, found = pivots.head, pivots.found
@@ -136,11 +134,11 @@ class Eliminator(Block):
             end, columns = register(m, "end", job.columns + job.shift), self._config.columns
             last_stored = register(m, "last_stored", Mux(end < columns, end - 1, columns - 1))
         with m.State("COLUMN"):
-            go = self.passes.ready & (self.scans.settled | self._may_hurry)
+            go = self.passes.ready & (self.scans.settled | self._may_overlap)
             lines = {"vertical": 1, "snoop": 1, "low": row, "high": job.rows}
             self._pass(m, go, count=pivots.table.span, own=column, **lines)
             with m.If(go):
-                m.d.sync += self._may_hurry.eq(0)
+                m.d.sync += self._may_overlap.eq(0)
                 m.next = "DIAGONAL"
         with m.State("DIAGONAL"):
             m.d.sync += self._value.eq(head.value)
@@ -176,7 +174,7 @@ class Eliminator(Block):
             )
             m.d.sync += [self._det.eq(-self._det), self._swapped.eq(1)]
             m.next = "GATHER_ROW"
-            with m.If(self._inverting):  # the wrong entry was stored less one
+            with m.If(self._inverting):  # the old diagonal entry was stored less one
                 m.next = "COLUMN"
         with m.State("GATHER_ROW"):
             m.d.comb += scans.send(
@@ -208,9 +206,11 @@ class Eliminator(Block):
     def _use_pivot(
         self, m: Module, last_row: Signal, last_column: Signal, on_diagonal: Signal
     ) -> None:
+        """The row pass, while the pivot is inverted and multiplied into the determinant."""
         pivots, inverter, extra = self.pivots, self._inverter, self.pivots.extra
         column, head = self._column, pivots.head
         wait = latency.ArrayLatency(self._config).broadcast
+        # A long column pass needs the scaler's last operand only after that has been written.
         long_sum = 0 if self._config.lean else register(m, "long_sum", column >= wait)
         with m.State("PIVOT"):
             m.d.comb += inverter.start.eq(1)
@@ -239,19 +239,18 @@ class Eliminator(Block):
             )
             with m.If(go):
                 m.d.comb += pivots.table.add.valid.eq(1)
-                m.d.sync += [
-                    column.eq(column + 1),
-                    self.control.failed.eq(self.control.failed | ~inverter.exists),
-                ]
+                m.d.sync += column.eq(column + 1)
+                m.d.sync += self.control.failed.eq(self.control.failed | ~inverter.exists)
                 with m.If(on_diagonal):
                     m.d.sync += self._first_free.eq(column + 1)
                 with m.If(last_row | last_column):
                     m.next = "FACTORED"
                 with m.Else():
-                    m.d.sync += self._may_hurry.eq(long_sum)
+                    m.d.sync += self._may_overlap.eq(long_sum)
                     m.next = "COLUMN"
 
     def _substitute(self, m: Module, back: BackSubstitution) -> None:
+        """The states of back substitution: by rows, or from SOLVE on, by tiles."""
         with m.State("NEXT_ROW"):
             m.next = "FINISH"
             with m.If(back.next_row()):
@@ -291,7 +290,7 @@ class Eliminator(Block):
         self._pass(m, go, count=row, own=row, vector=self._config.longest_sum, **lines)
 
     def _left_pass(self, m: Module, last_column: Signal) -> None:
-        """The rest of an inverting row. It follows the row pass, whatever the state is by then."""
+        """Requests INVERT's pass left of the diagonal, after the row pass and in any state."""
         column = self._column
         _, inside = divide(m, "next", self._following, self._config.lanes)
         before = register(m, "before", Mux(last_column | (inside == 0), 0, inside - 1))

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Module
+from amaranth.hdl import Cat, Module, Shape
 
+from ...families.resources import Memory
+from ...model.design import latency
 from ...model.processor.config import ArrayConfig
 from ..base.ports import Block, In
 from ..base.ram import HeldRam
-from ..base.registers import delay, register
+from ..base.registers import delay, index, register
 from .ports import lookup_port, record_port
 
 
@@ -21,8 +23,19 @@ class PivotTable(Block):
         self._config = config
         super().__init__({"record": In(record_port(config)), "lookup": In(lookup_port(config))})
 
+    @staticmethod
+    def memories(config: ArrayConfig) -> tuple[Memory, Memory]:
+        """Both RAMs hold the factor. A column's word has a bit that says whether it has a pivot."""
+        row, column = (Shape.cast(index(x)).width for x in (config.size, config.columns))
+        bits, copies = row + config.width, config.channels
+        return (
+            Memory("pivots by row", copies, config.size, bits + column, config.relays),
+            Memory("pivots by column", copies, config.columns, bits + 1, config.relays),
+        )
+
     def elaborate(self, platform: Any) -> Module:
-        m, config = Module(), self._config
+        m = Module()
+        rows, columns = self.memories(self._config)
         table, lookup = self.record, self.lookup
         add, of_row, of_column = table.add, lookup.of_row, lookup.of_column
         with m.If(table.clear):
@@ -32,7 +45,7 @@ class PivotTable(Block):
 
         record = Cat(add.column, add.source, add.factor)
         m.submodules.by_row = by_row = HeldRam(
-            "pivots_by_row", len(record), config.size, for_speed=config.relays
+            "pivots_by_row", rows.width, rows.depth, for_speed=rows.for_speed
         )
         m.d.comb += by_row.write.send(add.valid, address=table.rank, data=record)
         m.d.comb += by_row.address.eq(lookup.row)
@@ -41,11 +54,11 @@ class PivotTable(Block):
 
         record = Cat(table.rank[: len(of_column.row)], add.factor, add.valid)
         m.submodules.by_column = by_column = HeldRam(
-            "pivots_by_column", len(record), config.columns, for_speed=config.relays
+            "pivots_by_column", columns.width, columns.depth, for_speed=columns.for_speed
         )
         m.d.comb += by_column.write.send(add.valid | table.skip, address=add.column, data=record)
         m.d.comb += by_column.address.eq(lookup.column)
-        known = delay(m, "column_known", lookup.column < table.span, 2)
+        known = delay(m, "column_known", lookup.column < table.span, latency.LOOKUP)
         m.d.comb += Cat(of_column.row, of_column.factor).eq(by_column.data[:-1])
         m.d.comb += of_column.valid.eq(known & by_column.data[-1])
         return m

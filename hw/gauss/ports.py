@@ -3,11 +3,10 @@
 from amaranth.hdl import signed
 from amaranth.lib.wiring import Signature
 
-from ...model.gauss import fields
 from ...model.processor.config import ArrayConfig
 from ..base.ports import FlowSignature, In, Out
 from ..base.registers import index
-from .commands import pass_flow, position, scan_flow
+from .commands import TAG_BITS, pass_flow, position, scaler_tag, scan_flow
 
 
 def pass_port(config: ArrayConfig) -> Signature:
@@ -28,7 +27,7 @@ def scan_port(config: ArrayConfig) -> Signature:
             "pace": Out(1),  # a paced scan moves in each cycle with this, and takes `word` then
             "word": Out(signed(config.width)),
             "emitted": In(FlowSignature(word=config.word_bits)),  # what a reading scan finds
-            "settled": In(1),  # every effect of the scans and of the scaler has landed
+            "settled": In(1),  # every effect of the scans and of the scaler has been written
         }
     )
 
@@ -39,23 +38,24 @@ def head_flow(config: ArrayConfig) -> FlowSignature:
 
 
 def found_flow(config: ArrayConfig) -> FlowSignature:
-    """The first nonzero entry that a search met. It stays until it is forgotten."""
+    """The first nonzero entry that a search met. The flow stays valid until `forget`."""
     return FlowSignature(row=position(config), value=signed(config.width))
 
 
 def extra_flow(config: ArrayConfig) -> FlowSignature:
     """A single product: for the vector or the store, as the scaler has it, or to be returned."""
     word = signed(config.width)
-    return FlowSignature(value=word, factor=word, **fields.scaler_tag(config))
+    return FlowSignature(value=word, factor=word, **scaler_tag(config))
 
 
 def pivot_flow(config: ArrayConfig) -> FlowSignature:
     """A row's pivot: its column, the row that was exchanged with it, and its negated inverse."""
-    return FlowSignature(**fields.pivot_by_row(config) | {"factor": signed(config.width)})
+    column, source = index(config.columns), index(config.size)
+    return FlowSignature(column=column, source=source, factor=signed(config.width))
 
 
 def record_port(config: ArrayConfig) -> Signature:
-    """How the pivot table is written."""
+    """The pivot table's write port."""
     return Signature(
         {
             "clear": Out(1),  # forgets all pivots
@@ -68,7 +68,7 @@ def record_port(config: ArrayConfig) -> Signature:
 
 
 def lookup_port(config: ArrayConfig) -> Signature:
-    """How it is read. An answer takes two cycles, and is valid if that line has a pivot."""
+    """The pivot table's read port. An answer takes `LOOKUP` cycles, and is valid for a pivot."""
     of_column = FlowSignature(row=index(config.size), factor=signed(config.width))
     return Signature(
         {
@@ -101,7 +101,7 @@ def export_port(config: ArrayConfig) -> Signature:
     total = signed(config.sum_bits)
     return Signature(
         {
-            "exported": In(FlowSignature(line=position(config), tag=fields.TAG_BITS, sum=total)),
+            "exported": In(FlowSignature(line=position(config), tag=TAG_BITS, sum=total)),
             "borrowed": Out(FlowSignature(value=total)),  # to `residue` and `quotient`
             "residue": In(signed(config.width)),
             "quotient": In(signed(config.reducer_steps + 2)),

@@ -5,18 +5,19 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, signed
 
 from ...model.design import latency
-from ...model.gauss import fields
 from ...model.processor.config import ArrayConfig
-from ..arithmetic.barrett import reducer_for
+from ..arithmetic.barrett import reducer_cost, reducer_for
 from ..arithmetic.multiplier import Multiplier
-from ..base.delay import long_delay
-from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.delay import DelayLine, long_delay
+from ..base.ports import Block, Flow, FlowSignature, In, Out, total_bits
 from ..base.registers import delay
+from ..cost.inventory import Inventory
+from .commands import scaler_tag
 
 
 def job_flow(config: ArrayConfig) -> FlowSignature:
     word = signed(config.width)
-    return FlowSignature(value=word, factor=word, load=1, **fields.scaler_tag(config))
+    return FlowSignature(value=word, factor=word, load=1, **scaler_tag(config))
 
 
 class Scaler(Block):
@@ -26,12 +27,12 @@ class Scaler(Block):
     is for the vector at address `column` if `to_vector`, for the store if `to_store`, and else for
     the determinant.
 
-    Latency: `ArrayLatency.scale`. Throughput: one a cycle. Cost: one multiplier, one reducer.
+    Latency: `ArrayLatency.scale`. Throughput: one job a cycle. Cost: one multiplier, one reducer.
     """
 
     def __init__(self, config: ArrayConfig) -> None:
         self._config = config
-        self._tag = fields.scaler_tag(config)
+        self._tag = scaler_tag(config)
         super().__init__(
             {
                 "modulus": In(config.divisor_bits),
@@ -39,6 +40,16 @@ class Scaler(Block):
                 "result": Out(FlowSignature(value=signed(config.width), **self._tag)),
             }
         )
+
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig) -> None:
+        copies, cycles = config.channels, latency.ArrayLatency(config).scale
+        found.add_circuit(config.multiplier, copies)
+        # One more step of a divider stands for the logic round it.
+        steps = config.scaler_steps + (0 if config.has_reciprocal else 1)
+        reducer_cost(found, config, steps, copies)
+        bits = total_bits(scaler_tag(config))
+        found.memories.append(DelayLine.memory("scaler's delay", copies, bits, cycles))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

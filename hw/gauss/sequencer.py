@@ -21,7 +21,7 @@ class Sequencer(Block):
     lead it if it would be too short to drain. One more term closes it.
 
     Ports: a pass on `request` is taken while `ready`. `group` comes with the closing `term`.
-    Latency: `latency.PASS_SETUP`, one and `latency.TERM`. Throughput: a term a cycle.
+    Latency: `latency.PASS_START` + `latency.TERM`. Throughput: a term a cycle.
     """
 
     def __init__(self, config: ArrayConfig) -> None:
@@ -96,7 +96,7 @@ class Sequencer(Block):
         return m
 
     def _bounds(self, m: Module) -> tuple[Signal, Signal]:
-        """A group's first step and the last that it adds."""
+        """The term counter's first value in a group, and its value at the last term that adds."""
         config, job = self._config, self._job
         shape = signed(len(job.count) + 2)
         room = Mux(job.export, Mux(job.tall, config.lanes - 1, 0), max(config.share - 2, 0))
@@ -112,7 +112,7 @@ class Sequencer(Block):
         )
 
     def _term(self, m: Module, step: Flow, is_own: Value, end: Value) -> None:
-        """Padding reads the group's own entries, which nothing is writing."""
+        """Issues a step's term. Padding reads the group's own entries, which nothing is writing."""
         config, job, line = self._config, self._job, step.row
         own = register(m, "own", Mux(job.export, job.first + end, job.own), job.own.shape())
         along = Mux(step.from_vector, step.column, own)

@@ -9,14 +9,19 @@ from typing import Any, NamedTuple
 
 from amaranth.hdl import Module, Mux, Signal, Value, signed
 
+from ...families.resources import Memory
 from ...model.design import latency
 from ...model.processor.config import ArrayConfig
+from ...support.rounding import ceil_div, ceil_log2
 from ..base.contracts import contracts
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.ram import HeldRam, Ram
 from ..base.registers import delay, divide, index, register, times, wrap
 from ..base.relay import pick, to_lanes
+from ..cost.inventory import Inventory
 from .commands import line_number, position
+
+_BLANK_LEAD = 2  # a bank's registers for `blank` and for the entry
 
 
 class Place(NamedTuple):
@@ -59,7 +64,7 @@ def write_flow(config: ArrayConfig) -> FlowSignature:
 class Bank(Block):
     """One lane's share of the matrix: a RAM between registers.
 
-    Ports: `blank`, two cycles before the `entry`, makes it zero.
+    Ports: `blank`, `_BLANK_LEAD` cycles before the `entry`, makes it zero.
     Latency: `ArrayLatency.bank` from `address` to `entry`.
     """
 
@@ -111,6 +116,21 @@ class Store(Block):
             }
         )
 
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig) -> None:
+        banks, lanes, width = config.channels * config.lanes, config.lanes, config.width
+        row, word = ceil_log2(lanes), ceil_log2(config.bank_depth)  # bits of their addresses
+        found.memories.append(Memory("matrix bank", banks, config.bank_depth, width))
+        found.add("banks", luts=banks * (width + row + 2), ffs=banks * (2 * width + row + word))
+        if lanes.bit_count() > 1:
+            found.add("banks' adders", luts=banks * (2 * row + word))
+            found.delays["banks' adders"] = 1
+        # `locate` takes an adder for each set bit of three constants but the first.
+        place = config.columns.bit_length()
+        dividing = ceil_div(1 << place + row, lanes).bit_count() + lanes.bit_count() - 2
+        luts = place * (20 * dividing + 4 * (config.stored_rows.bit_count() - 1))
+        found.add("tiles", luts=config.channels * luts)
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         for number, bank in enumerate(self._banks):
@@ -132,7 +152,7 @@ class Store(Block):
         verticals = to_lanes(m, "vertical", vertical, config)
         lines = to_lanes(m, "line", Mux(vertical, place.column, place.row), config)
         tiles = to_lanes(m, "tile", register(m, "tile", place.tile), config)
-        blank = delay(m, "blank", self.blank, depth.fetch - depth.relay - 2)
+        blank = delay(m, "blank", self.blank, depth.fetch - depth.relay - _BLANK_LEAD)
         blanks = to_lanes(m, "blank", blank, config)
         for k, bank in enumerate(self._banks):
             row = Mux(verticals[k], wrap(k + lanes - lines[k], lanes), lines[k])
@@ -140,6 +160,7 @@ class Store(Block):
             m.d.comb += [bank.address.eq(address(config, tiles[k], row)), bank.blank.eq(blanks[k])]
 
         which: Value = self._bank_of(m, "read_bank", place)
+        # The bank's number has had a register, and `pick` takes it a cycle before the entries.
         which = delay(m, "read_bank", which, depth.fetch - latency.LOCATE - 2)
         m.d.comb += self.entry.eq(pick(m, "pick", which, self.entries, depth.select))
 

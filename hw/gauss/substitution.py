@@ -1,4 +1,4 @@
-"""Back substitution: the registers and the moves of the eliminator's second half."""
+"""Back substitution: the registers and the actions of the eliminator's second half."""
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value, ValueLike
 
@@ -12,15 +12,15 @@ from .commands import Action, position
 class BackSubstitution:
     """Takes the factors to the reduced form, from the last row up.
 
-    Each method is one move, which `Eliminator` makes in a state of its own. One that may have to
-    wait gives the condition on which it is done.
+    Each method is the action of one of `Eliminator`'s states. A method that may have to wait
+    returns the condition for leaving its state.
 
     In general a row is gathered, scaled by its pivot, and one pass multiplies it by the rows below.
     The same pass finishes an inversion: if those rows hold the inverse less the identity, the
     row's own entries of U cancel, and it comes to hold the same.
 
     A single right-hand side would keep one lane busy that way, so it goes by tiles instead. All
-    rows of a tile take in the unknowns below it at once, and each then needs only its tile's.
+    rows of a tile subtract the unknowns below it at once, and each then needs only its tile's.
     """
 
     def __init__(
@@ -35,7 +35,7 @@ class BackSubstitution:
         )
         self._inverting = job.invert if config.largest_inverse else Const(0)
         table = self._pivots.table
-        self._peeked = delay(m, "peeked", self._pivots.peek.valid, 2)
+        self._peeked = delay(m, "peeked", self._pivots.peek.valid, latency.LOOKUP)
         self._unbroken = register(m, "unbroken", table.span == table.rank)
         self._has_free = register(m, "has_free", free != job.columns)
         self.goes_by_tiles = register(m, "single", free + 1 == job.columns) & self._unbroken
@@ -59,7 +59,7 @@ class BackSubstitution:
         return self._job.reduce & (self._row != 0) & (self._has_free | self._inverting)
 
     def gather(self) -> Value:
-        """The row from its pivot on goes to the vector, scaled by that pivot."""
+        """Copies the row from its pivot on to the vector, scaled by that pivot."""
         m, row, found = self._m, self._row, self._pivots.peeked
         m.d.comb += self._pivots.peek.send(row=row)
         go = self._peeked & self._passes.ready
@@ -71,9 +71,9 @@ class BackSubstitution:
         return go
 
     def substitute(self) -> Value:
-        """One pass multiplies the gathered row by the rows below."""
+        """Requests the pass that multiplies the gathered row by the rows below."""
         m, passes, scans = self._m, self._passes, self._scans
-        # Where every column gave a word, the pass stays behind the words that are landing.
+        # Where every column gave a word, the pass stays behind the words that are being written.
         go = passes.drained & (scans.settled | self._unbroken & ~scans.busy)
         m.d.comb += passes.request.send(
             go,
@@ -90,7 +90,7 @@ class BackSubstitution:
         return go
 
     def solve(self) -> Value:
-        """The row's right-hand side takes in the unknowns of its own tile."""
+        """Subtracts the unknowns of the row's own tile from its right-hand side."""
         self._m.d.comb += self._pivots.peek.send(row=self._row)
         self._m.d.sync += self._factor.eq(self._pivots.peeked.factor)
         go = self._peeked & self._idle
@@ -102,17 +102,17 @@ class BackSubstitution:
         return self._pivots.head.valid
 
     def broadcast(self) -> None:
-        """The unknown goes to the vector, negated."""
+        """Writes the unknown to the vector, negated."""
         self._scale(column=self._row, to_vector=1)
         self._m.d.sync += [self._factor.eq(-self._factor), self._later.eq(self._later + 1)]
 
     def keep(self) -> None:
-        """The unknown goes to the store."""
+        """Writes the unknown to the store."""
         self._scale(row=self._row, column=self._free, to_store=1)
         self._m.d.sync += self._near.eq(self._near + 1)
 
     def fold(self) -> Value:
-        """The rows of the tile above take in all the unknowns so far."""
+        """Subtracts all the unknowns so far from the rows of the tile above."""
         self._column_pass(self._idle, self._row, self._later, low=self._row - self._config.lanes)
         self._m.d.sync += self._near.eq(0)
         return self._idle
@@ -121,6 +121,6 @@ class BackSubstitution:
         self._m.d.comb += self._pivots.extra.send(value=self._value, factor=self._factor, **place)
 
     def _column_pass(self, go: Value, first: Value, count: Value, **lines: ValueLike) -> None:
-        """The right-hand side, in the rows above `first`, takes in unknowns from there on."""
+        """Subtracts `count` unknowns, from `first` on, from the right-hand side above them."""
         terms = {"first": first, "count": count, "vector": first, "own": self._free, "factor": 1}
         self._m.d.comb += self._passes.request.send(go, vertical=1, high=first, **terms, **lines)

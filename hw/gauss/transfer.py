@@ -19,7 +19,7 @@ class TransferHandler(Handler):
     A long entry comes in parts, and the rectangle is scanned once for each. Loading drives all
     channels in step.
 
-    It also forwards whatever a channel emits, for any handler, and paces that by the reply's room.
+    This handler also forwards every channel's output words, and gives scans their backpressure.
     """
 
     def __init__(self, config: ArrayConfig) -> None:
@@ -34,10 +34,8 @@ class TransferHandler(Handler):
             m.d.comb += path.word.eq(request.number)
         m.d.comb += self.request.take_number.eq(loading & paths[0].busy)
         emitted = [path.emitted for path in paths]
-        m.d.comb += self.request.result.send(
-            any_of([e.valid for e in emitted]),
-            word=any_of([Mux(e.valid, e.word, 0) for e in emitted]),
-        )
+        word = any_of([Mux(e.valid, e.word, 0) for e in emitted])
+        m.d.comb += request.result.send(any_of([e.valid for e in emitted]), word=word)
 
         scan = paths[0].request.like("rectangle")
         parts = Signal(range(MAX_COUNT + 1), reset_less=True)

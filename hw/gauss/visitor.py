@@ -8,9 +8,10 @@ from ...model.design import latency
 from ...model.interface.protocol import PIVOT_FIELD_BITS
 from ...model.processor.config import ArrayConfig
 from ..base.contracts import contracts
-from ..base.delay import long_delay
-from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.delay import DelayLine, long_delay
+from ..base.ports import Block, Flow, FlowSignature, In, Out, total_bits
 from ..base.registers import register
+from ..cost.inventory import Inventory
 from .commands import Action, position, visit_flow
 from .ports import extra_flow, found_flow, lookup_port
 from .scaler import job_flow
@@ -21,6 +22,11 @@ _LOADS = Action.LOAD, Action.APPEND, Action.IDENTITY
 _READS = Action.READ, Action.READ_ECHELON, Action.READ_PIVOT
 
 
+def _wait(config: ArrayConfig) -> int:
+    """A visit's delay before its look-up, whose answers then come a cycle before the entry."""
+    return latency.ArrayLatency(config).entry - latency.LOOKUP - 1
+
+
 class Visitor(Block):
     """Joins each visit with its entry and its pivots, and sends it where its action says.
 
@@ -29,10 +35,9 @@ class Visitor(Block):
     the vector lines up with the terms of the pass that follows.
 
     Ports: `visit` comes `ArrayLatency.entry` cycles before its `entry`. `job` goes to the scaler,
-    and `copied` straight to the store.
-    `extra` is one for the scaler in a cycle without a visit, and `peek` a look-up in a cycle
-    without a row's. `emitted` is a word for the host. `found` is a search's result, and `forget`
-    drops it.
+    and `copied` straight to the store. `extra` is a job for the scaler in a cycle without a visit,
+    and `peek` reads the pivot table in a cycle in which no visit reads it by row. `emitted` is a
+    word for the host. `found` is a search's result, and `forget` drops it.
     """
 
     def __init__(self, config: ArrayConfig) -> None:
@@ -52,10 +57,15 @@ class Visitor(Block):
             }
         )
 
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig) -> None:
+        if config.lean:
+            bits, cycles = total_bits(visit_flow(config).shapes), _wait(config)
+            found.memories += [DelayLine.memory("visitor's delay", config.channels, bits, cycles)]
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        table = self.lookup
-        cycles = latency.ArrayLatency(self._config).entry - 3
+        table, cycles = self.lookup, _wait(self._config)
         if self._config.lean:
             asking = long_delay(m, "asking", self.visit, cycles, holds="visitor_delay")
         else:
@@ -64,7 +74,7 @@ class Visitor(Block):
         m.d.comb += table.column.eq(asking.column)
         by_row = asking.valid & asking.action.matches(Action.GATHER_COLUMN, Action.READ_PIVOT)
         contracts(m).exclusive("a peek leaves room for a visit's look-up", by_row, self.peek.valid)
-        visit = asking.delayed(m, 2)  # level with the table's answers, a cycle before the entry
+        visit = asking.delayed(m, latency.LOOKUP)
         self._scale(m, visit)
         self._emit(m, visit)
         self._search(m, visit.delayed(m, 1))

@@ -4,11 +4,13 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, signed
 
-from ...model.gauss import fields
 from ...model.processor.config import ArrayConfig
+from ...support.rounding import ceil_log2
 from ..base.contracts import contracts
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import index, register, wrap
+from ..cost.inventory import Inventory
+from .commands import placed_group
 from .store import address, result_flow
 
 
@@ -25,13 +27,18 @@ class Writer(Block):
         self._config, self._lanes = config, lanes
         super().__init__(
             {
-                "group": In(FlowSignature(**fields.placed_group(config))),
+                "group": In(FlowSignature(**placed_group(config))),
                 "residue": In(signed(config.width)),
                 "result": Out(result_flow(config)),
                 "head": Out(signed(config.width)),
             },
             data=["head"],
         )
+
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig, copies: int) -> None:
+        luts = 2 * config.width + 6 * ceil_log2(config.bank_depth)
+        found.add("writers", luts=copies * luts, ffs=copies * 3 * config.width)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -17,7 +17,7 @@ class LimbWalk(Block):
 
     Ports: `restart` goes to the limb that follows the block at column `start`, and `advance` to the
     next. Once `steady`, that limb's corner is at `top` and `first`, and `fits` says whether it and
-    all before it do. Bands lie `edge` rows apart, and are used only if `banded`.
+    all before it fit. Bands lie `edge` rows apart, and are used only if `banded`.
     Latency: `latency.LIMB_RESTART` after a restart, and `latency.LIMB_MOVE` after an advance.
     """
 

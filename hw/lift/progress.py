@@ -1,8 +1,4 @@
-"""What the lifting controller remembers: its job, the steps that are left, and earlier digits.
-
-Each part is a group of registers. Its methods give the assignments that change them, for the
-controller's states to make.
-"""
+"""The lifting controller's registers, in three groups. A method gives assignments to its group."""
 
 from typing import Any
 
@@ -21,13 +17,13 @@ def data_register(name: str, shape: Any = 1) -> Signal:
 
 
 class Job:
-    """The command in hand. It outlasts a lift, so that the next can be checked against it."""
+    """The running command. Its registers outlast a lift, so that a resumed one can be checked."""
 
     def __init__(self, config: ArrayConfig) -> None:
         place = position(config)
         self.kept = data_register("kept") if config.largest_inverse else Const(0)  # LIFT_KEPT
-        self.lifting = data_register("lifting")  # else it is a MULTIPLY
-        self.stopping = data_register("stopping")  # it ends once every later digit is zero
+        self.lifting = data_register("lifting")  # low for MULTIPLY
+        self.stopping = data_register("stopping")  # end once every later digit is zero
         self.rows = data_register("rows", place)
         self.terms = data_register("terms", place)
         self.older = data_register("older", place)  # limbs - 1: the earlier digits that a step uses
@@ -44,59 +40,31 @@ class Countdown:
     """The steps that are still to be made, and the vectors that the payload still has."""
 
     def __init__(self) -> None:
-        self._steps = data_register("steps", range(MAX_COUNT + 1))
-        self._inputs = data_register("inputs", range(MAX_COUNT + 1))
+        self.steps = data_register("steps", range(MAX_COUNT + 1))
+        self.inputs = data_register("inputs", range(MAX_COUNT + 1))
         self.feeding = data_register("feeding")  # this step takes a vector of the payload
         self.spent = data_register("spent")  # the payload has no more, as of the last cycle
-        self.finished = data_register("finished")  # likewise, this step is the last
-
-    def compare(self) -> Assignments:
-        return [self.spent.eq(self._inputs == 0), self.finished.eq(self._steps == 0)]
+        self.finished = data_register("finished")  # this step is the last, as of the last cycle
 
     def load(self, steps: Value, inputs: Value) -> Assignments:
-        return [self._steps.eq(steps), self._inputs.eq(inputs)]
-
-    def look_at_payload(self) -> Assignments:
-        return [self.feeding.eq(self._inputs != 0)]
-
-    def take_input(self) -> Assignments:
-        return [self._inputs.eq(self._inputs - self.feeding)]
-
-    def take_step(self) -> Assignments:
-        return [self._steps.eq(self._steps - 1)]
+        return [self.steps.eq(steps), self.inputs.eq(inputs)]
 
 
 class History:
-    """The last digits, which the higher limbs multiply. They lie in a ring of slots in the vector,
-    one for each limb."""
+    """The last digits, which the higher limbs multiply: a ring in the vector, a slot a limb."""
 
     def __init__(self, config: ArrayConfig, job: Job) -> None:
         self._job = job
         place, slot = position(config), index(config.vector_depth)
         self.fresh = data_register("fresh")  # there has been no step, so the residual is zero
         self.known = data_register("known", place)  # earlier digits that exist so far
-        self._zeros = data_register("zeros", place)  # steps in a row with a zero residual
+        self.zeros = data_register("zeros", place)  # steps in a row with a zero residual
         self.slot = data_register("slot", slot)  # where this step's digit goes
         self.last_slot = data_register("last_slot", slot)
         self.emptied = data_register("emptied")  # every earlier digit in the ring is zero
 
-    def compare(self) -> Assignments:
-        return [self.emptied.eq(self._zeros == self._job.older)]
-
-    def one_slot(self) -> Assignments:
-        return [self.last_slot.eq(0)]
-
-    def add_slot(self) -> Assignments:
-        return [self.last_slot.eq(self.last_slot + self._job.terms)]
-
     def forget(self) -> Assignments:
         return [self.fresh.eq(1), self.slot.eq(0), self.known.eq(0)]
-
-    def forget_zeros(self) -> Assignments:
-        return [self._zeros.eq(0)]
-
-    def count_zero(self, vanished: Value) -> Assignments:
-        return [self._zeros.eq(Mux(vanished, self._zeros + 1, 0))]
 
     def before(self, slot: Value) -> Value:
         return Mux(slot == 0, self.last_slot, slot - self._job.terms)

@@ -5,26 +5,32 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, Value, signed
 
+from ...families.resources import Memory
 from ...model.design import latency
-from ...model.gauss import fields
 from ...model.processor.config import ArrayConfig
 from ..arithmetic.reducer import Reducer
 from ..base.contracts import contracts
-from ..base.delay import long_delay
-from ..base.ports import Block, Flow, FlowSignature, In, Out
+from ..base.delay import DelayLine, long_delay
+from ..base.ports import Block, Flow, FlowSignature, In, Out, total_bits
 from ..base.ram import HeldRam, collides
 from ..base.registers import delay, index, register
-from ..gauss.commands import position
+from ..cost.inventory import Inventory
+from ..gauss.commands import TAG_BITS, position
 from ..gauss.ports import export_port, vector_flow
 
 
 class Use(IntEnum):
-    """What becomes of a value."""
+    """What `Residual` does with an exported sum, or with an addend."""
 
     CARRY = 0  # residual += sum
     DIGIT = 1  # digit = sum mod p
     DIVIDE = 2  # residual = (residual + sum) / p, and the vector gets it mod p
     REFILL = 3  # residual += addend, and the vector gets it mod p
+
+
+def _item(config: ArrayConfig) -> dict[str, Any]:
+    """The fields that go with a value through the reducer: its row and its `Use`."""
+    return {"row": index(config.size), "use": TAG_BITS}
 
 
 class Residual(Block):
@@ -35,9 +41,9 @@ class Residual(Block):
 
     Ports: an exported sum's tag is its `Use`, and digits go to the vector from `slot` on.
     `refill` starts a refill of `terms` entries, each moving with `pace`; `zero` then says whether
-    all were. `taking` marks a refill that is `feeding` on the payload. While `fresh`, one takes
-    the residual as zero. `send` starts `rows` entries of the last `digit` on their way, as there is
-    `room`. If the inverse is `lessened` by the identity, a digit's sum takes in the residual too.
+    all were zero. `taking` marks a refill that is `feeding` on the payload. While `fresh`, a refill
+    reads the residual as zero. `send` sends the last `digit`'s `rows` entries, with backpressure
+    from `room`. If the stored inverse is `lessened` by the identity, a digit adds the residual too.
 
     Latency: `ArrayLatency.export`. Cost: two small RAMs, one adder and a short reducer.
     """
@@ -61,6 +67,16 @@ class Residual(Block):
             data=["zero"],
         )
 
+    @staticmethod
+    def cost(found: Inventory, config: ArrayConfig) -> None:
+        Reducer.cost(found, config.width, config.refold_steps, 1)
+        bits, cycles = total_bits(_item(config)), latency.ArrayLatency(config).reduce
+        found.memories += [
+            Memory("residual", 1, config.size, config.sum_bits, config.relays),
+            Memory("digits", 1, config.size, config.width),
+            DelayLine.memory("residual's delay", 1, bits, cycles),
+        ]
+
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         config, drain = self._config, self.exports
@@ -72,17 +88,18 @@ class Residual(Block):
         moving, row, more = self._count(
             m, "refill", self.refill, self.refilling, self.pace, self.terms
         )
-        m.d.sync += self.taking.eq(more & self.feeding)  # its own register, as it has far to go
-        item = Flow("item", **fields.residual_item(config))
+        m.d.sync += self.taking.eq(more & self.feeding)  # registered, since its wire is long
+        item = Flow("item", **_item(config))
         m.d.comb += item.send(
             moving | drain.exported.valid,
             row=Mux(self.refilling, row, drain.exported.line),
             use=Mux(self.refilling, Use.REFILL, drain.exported.tag),
         )
         m.d.comb += residuals.address.eq(item.row)
-        operand = delay(m, "operand", Mux(self.refilling, self.addend, drain.exported.sum), 3)
+        operand = Mux(self.refilling, self.addend, drain.exported.sum)
+        operand = delay(m, "operand", operand, latency.LOOKUP + 1)  # level with `held`
         whole = (drain.exported.tag == Use.DIGIT) & ~self.lessened
-        alone = delay(m, "alone", Mux(self.refilling, self.fresh, whole), 2)
+        alone = delay(m, "alone", Mux(self.refilling, self.fresh, whole), latency.LOOKUP)
         held = register(m, "held", Mux(alone, 0, residuals.data), residuals.data.shape())
         value = register(m, "value", held + operand, held.shape())
         added = item.delayed(m, latency.RESIDUAL)
@@ -116,14 +133,15 @@ class Residual(Block):
 
         leaving, row, _ = self._count(m, "send", self.send, self.sending, self.room, self.rows)
         m.d.comb += digits.address.eq(row)
-        m.d.comb += self.digit.send(delay(m, "leaving", leaving, 2, reset=True), value=digits.data)
+        shown = delay(m, "leaving", leaving, latency.LOOKUP, reset=True)
+        m.d.comb += self.digit.send(shown, value=digits.data)
 
         check = contracts(m)
         check.exclusive("no sum is exported during a refill", self.refilling, drain.exported.valid)
         check.exclusive("one residual is written at a time", divided, summed)
         check.never(
             "no residual is read while it is written",
-            check.past(item.valid & collides(residuals), 2) & ~alone,
+            check.past(item.valid & collides(residuals), latency.LOOKUP) & ~alone,
         )
         check.never("no digit is sent while it is written", leaving & collides(digits))
         return m
@@ -145,7 +163,7 @@ class Residual(Block):
     ) -> tuple[Signal, Signal, Value]:
         """Counts from 0 to below `count`, from the cycle after `start`.
 
-        Returns when it moves, where it is, and whether it is `busy` in the next cycle.
+        Returns the counter's enable, its value, and the next value of `busy`.
         """
         row = Signal(index(self._config.size), name=f"{name}_row", reset_less=True)
         last = register(m, f"{name}_last", count - 1, row.shape())

@@ -13,10 +13,10 @@ from ..gauss.commands import position
 
 
 class LiftTimers(Block):
-    """Counts the cycles since each kind of pass ended. Nothing stalls, so that is all it takes.
+    """Says when a pass's results can be used. The pipelines never stall, so timers are enough.
 
     A pass needs the last entries of its vector only after the others, so it can start before they
-    have landed. `ArrayLatency.head_start` says by how much, for a vector of `rows` entries.
+    are written. `ArrayLatency.head_start` says by how much, for a vector of `rows` entries.
 
     Ports: `edge` is `rows` in whole tiles. `starting` is high as a pass is requested, with
     `for_digit` if it makes a digit, and `ready` is the sequencer's.
@@ -28,11 +28,11 @@ class LiftTimers(Block):
             {
                 **dict.fromkeys(("rows", "edge"), In(position(config))),
                 **dict.fromkeys(("starting", "for_digit", "ready"), In(1)),
-                "landed": Out(1),  # the results of every pass
-                "send": Out(1),  # the digit may start on its way out
+                "landed": Out(1),  # every pass's results have been written
+                "send": Out(1),  # the digit may be sent
                 "digit_due": Out(1),  # a digit is being made, and its wait is not over
                 "digit_ahead": Out(1),  # a pass that multiplies by the digit may start
-                "residual_ahead": Out(1),  # likewise, one that multiplies by the refolded residual
+                "residual_ahead": Out(1),  # a pass that multiplies by the new residual may start
             }
         )
 

@@ -9,6 +9,7 @@ from ...model.mac.config import ELEMENTWISE, MacConfig, MacOp
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.registers import index, quiet_for, register, wire
 from ..base.streams import fields_of, unless_reset, words
+from ..cost.inventory import Inventory
 
 
 class MacControl(Block):
@@ -16,7 +17,7 @@ class MacControl(Block):
 
     Ports: `word` is the one held. With `shared`, the lanes multiply by its scalar, and with
     `seeded` their sums start from its b. `clear` restarts the sums. `closed` comes with the word
-    that ends one, and says what kind of reply it needs. No sum is closed unless there is `room`.
+    that ends a sum, and says what kind of reply it needs. No sum is closed unless there is `room`.
     `loading` is high in the cycle before `modulus` changes.
     """
 
@@ -33,6 +34,10 @@ class MacControl(Block):
             },
             data=["word", "shared", "seeded"],
         )
+
+    @staticmethod
+    def cost(found: Inventory, config: MacConfig) -> None:
+        found.add("control", luts=110 + 2 * config.size.bit_length(), ffs=100)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -103,7 +108,7 @@ class MacControl(Block):
     def _prepare(self, m: Module, due: Value) -> tuple[Value, Value]:
         """When to take a modulus that is `due`, and whether its reciprocal has been found since.
 
-        Its word is held until then, so that no later sum has to wait.
+        The MODULUS word is held until then, so that no later sum has to wait.
         """
         begun = Signal()
         beginning = wire(m, "beginning", due & ~begun)

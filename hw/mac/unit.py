@@ -5,13 +5,17 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal, Value, unsigned
 from amaranth.lib.wiring import connect, flipped
 
+from ...families.ecp5 import DELAYS
+from ...families.resources import Resources
 from ...model.mac.config import MacConfig
-from ..arithmetic.barrett import Reciprocal, reducer_for
+from ..arithmetic.barrett import Reciprocal, reducer_cost, reducer_for
 from ..arithmetic.circuit import CircuitBlock
 from ..arithmetic.lane import Lane
 from ..base.ports import Flow, Out
 from ..base.registers import delay, index, register
 from ..base.streams import Outbox, Unit, fields_of
+from ..cost.inventory import Inventory
+from ..cost.mapping import SHORTEST_SHIFT
 from .control import MacControl
 
 
@@ -19,9 +23,9 @@ class Mac(Unit):
     """Scalar, matrix-vector and element-wise products and y + a x, modulo an odd number.
 
     Ports: the words of `MacConfig.input_layout` and `output_layout`.
-    Latency: `mac_cycles`. Throughput: a word a cycle, so one product a lane and cycle; a word
-    that ends a sum follows the last such word by at least `share` cycles.
-    Stalls: results queue up, and the input stops before the queue can overflow.
+    Latency: `mac_cycles`. Throughput: a word a cycle, so one product a lane and cycle. Words
+    that end a sum have an initiation interval of `share` cycles.
+    Backpressure: results wait in a FIFO, and the input stalls before that can overflow.
     Cost: one multiplier a lane. A reducer uses none, unless it is Barrett's or Montgomery's.
     """
 
@@ -62,7 +66,7 @@ class Mac(Unit):
         return m
 
     def _lanes(self, m: Module, control: MacControl) -> list[Value]:
-        """Builds the lanes. In turn, each `reducers` of their sums appear at the returned taps."""
+        """Builds the lanes, and returns the taps at which their sums appear, `reducers` a cycle."""
         config = self._config
         word = fields_of(config.input_layout, control.word)
 
@@ -126,7 +130,7 @@ class Mac(Unit):
         return results
 
     def _reduce(self, m: Module, taps: list[Value], slot: Flow) -> list[Value]:
-        """The same for one that is built in. It gathers the residues, which are narrower."""
+        """The results for the taps, by a built-in modulus. It adds up the narrower residues."""
         config, residues = self._config, []
         for number, tap in enumerate(taps):
             reducer = CircuitBlock(config.sum_reducer, residue=Out(config.width))
@@ -158,3 +162,30 @@ def _slots(m: Module, name: str, closed: Flow, cycles: int, share: int) -> Flow:
     with m.Elif(slot.final):
         m.d.sync += slot.valid.eq(0)
     return slot
+
+
+def resources(config: MacConfig) -> Resources:
+    found = Inventory("mac" if config.modulus is None else "mac with a modulus")
+    lanes, width, reducers = config.lanes, config.width, config.reducers
+    MacControl.cost(found, config)
+    Lane.cost(found, config, lanes)
+    found.add("operands", luts=lanes * 2 * width, ffs=2 * config.input_bits)
+    if config.multiplier.fastest.latency > SHORTEST_SHIFT:
+        found.shifted += lanes * width  # the seeds
+    if config.modulus is None:
+        gathered = config.reducer_steps
+        reducer_cost(found, config, config.reducer_steps, reducers)
+    else:
+        gathered, waiting = width + lanes.bit_length(), (reducers - 1) * width
+        found.add_circuit(config.sum_reducer, reducers)
+        found.add_circuit(config.total_reducer, 1)
+        wait = config.gather_latency + config.total_reducer.fastest.latency
+        found.add("gathering", ffs=waiting * wait)
+        found.shifted += waiting
+    if config.has_reciprocal:
+        Reciprocal.cost(found, config, 1)
+    adders = reducers + (2 if config.share > 1 else 0)
+    found.add("gathering", luts=adders * gathered, ffs=2 * reducers * gathered)
+    found.memories.append(Outbox.memory(config.output_bits, config.words_in_flight))
+    found.delays |= {"logic": 3.5, "carries": DELAYS.carry * config.sum_bits}
+    return found.resources()

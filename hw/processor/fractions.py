@@ -28,9 +28,8 @@ class RationalHandler(Handler):
         m = Module()
         request, bits = self.request, self._config.word_bits
         m.submodules.rational = unit = Rational(self._unit)
-        inputs, outputs = (
-            ceil_div(n, bits) for n in (self._unit.input_bits, self._unit.output_bits)
-        )
+        inputs = ceil_div(self._unit.input_bits, bits)
+        outputs = ceil_div(self._unit.output_bits, bits)
         operation = Signal(inputs * bits, reset_less=True)
         part = Signal(index(max(inputs, outputs)))
         answer = unit.replies.payload
@@ -43,10 +42,8 @@ class RationalHandler(Handler):
             with m.State("GATHER"):
                 with m.If(request.offered):
                     m.d.comb += self.request.take.eq(1)
-                    m.d.sync += [
-                        operation.eq(Cat(operation[bits:], request.word)),
-                        part.eq(part + 1),
-                    ]
+                    m.d.sync += operation.eq(Cat(operation[bits:], request.word))
+                    m.d.sync += part.eq(part + 1)
                     with m.If(part == inputs - 1):
                         m.d.sync += part.eq(0)
                         m.next = "OFFER"

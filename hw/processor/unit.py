@@ -5,19 +5,24 @@ from typing import Any
 from amaranth.hdl import Module
 from amaranth.lib.wiring import connect, flipped
 
+from ...families.ecp5 import DELAYS
+from ...families.resources import Resources
 from ...model.design import latency
 from ...model.processor.config import ArrayConfig
+from ..arithmetic.barrett import Reciprocal
 from ..base.contracts import contracts
 from ..base.ports import Block, share
-from ..base.streams import Unit
+from ..base.streams import Outbox, Unit
 from ..commands.handler import Handler
 from ..commands.identity import RegisterHandler
 from ..commands.parser import Parser
+from ..cost.inventory import Inventory
 from ..gauss.datapath import Datapath
 from ..gauss.elimination import EliminateHandler
 from ..gauss.eliminator import Eliminator
 from ..gauss.transfer import TransferHandler
 from ..lift.controller import LiftHandler
+from ..rational.unit import resources as rational_resources
 from .fractions import RationalHandler
 
 
@@ -26,7 +31,7 @@ class Core(Unit):
     has them, lifting, matrix products and the rational unit.
 
     Ports: the packets of `model.interface.protocol`. Latency: `model.processor.cycles`.
-    Stalls: a gap in a command or a stalled reply holds up transfers, and never changes a result.
+    Backpressure, or a gap in a command, holds up transfers and never changes a result.
     Cost: in each channel, a multiplier and a RAM for each lane, and one more multiplier.
     """
 
@@ -79,3 +84,21 @@ class Core(Unit):
                 connect(m, lifting.exports, path.exports)
                 connect(m, lifting.vector_write, path.vector_write)
         return m
+
+
+def resources(config: ArrayConfig) -> Resources:
+    """The estimate of a `Core`. The part `parser` includes the handlers that every core has."""
+    found = Inventory("array")
+    found.add("parser", luts=650 + 3 * config.word_bits, ffs=450)
+    Datapath.cost(found, config)
+    if config.has_reciprocal:
+        Reciprocal.cost(found, config, config.channels)
+    if config.lifts:
+        LiftHandler.cost(found, config)
+    if config.rational:
+        unit = rational_resources(config.rational)
+        found.add("rational", luts=unit.luts, ffs=unit.ffs)
+    in_flight = latency.ArrayLatency(config).words_in_flight
+    found.memories.append(Outbox.memory(config.word_bits, in_flight))
+    found.delays |= {"logic": 4, "carries": DELAYS.carry * config.sum_bits}
+    return found.resources()

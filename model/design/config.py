@@ -21,8 +21,8 @@ from .parameters import parameter
 LANES_PER_REDUCER = 16
 LANES_PER_RELAY = 16
 MAX_LANES = 1024
-MAX_BITS = 1024  # of an arithmetic block's operand
-RUN_TIME_REDUCTIONS = "divide", "barrett"  # of lanes' sums. The first is the default
+MAX_BITS = 1024  # the widest operand of an arithmetic block
+RUN_TIME_REDUCTIONS = "divide", "barrett"  # for the lanes' sums; the first is the default
 AUTOMATIC: Any = None  # a default that `__post_init__` replaces
 _PLAIN = re.compile(r"[\w.:^+-]+", re.ASCII)  # a shell leaves these as they are
 
@@ -73,14 +73,14 @@ class Config:
         object.__setattr__(self, name, value)
 
     def for_dsp(self, dsp: str) -> Self:
-        """The same for a device's multiplier, if it has the parameter `dsp` and that is open."""
+        """This config for a device's multiplier, if it has the parameter `dsp` and that is open."""
         if getattr(self, "dsp", dsp) is not None or dsp == USUAL_DSP:
             return self
         return replace(self, **vars(self).get("_open", {}) | {"dsp": dsp})
 
     @property
     def patience(self) -> int:
-        """More cycles than the unit can ever spend without moving a word."""
+        """A timeout: more cycles than the unit can ever spend without moving a word."""
         return 1 << 16
 
     @property
@@ -109,7 +109,7 @@ def flag(name: str, value: object) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class LaneConfig(Config):
-    """Multiply-accumulate lanes that share reducers. Unless given, one serves 16 lanes."""
+    """Multiply-accumulate lanes that share reducers. By default a reducer serves 16 lanes."""
 
     signed_lanes: ClassVar[bool] = True
 
@@ -141,28 +141,28 @@ class LaneConfig(Config):
 
     @property
     def has_reciprocal(self) -> bool:
-        """Whether its reducers multiply by a reciprocal, which it works out for each modulus."""
+        """Whether the reducers multiply by a reciprocal, which is worked out for each modulus."""
         return self.reduction == "barrett"
 
     @property
     def divisor_bits(self) -> int:
-        """Of what goes to the reducers: the modulus, and above it any constants that they need."""
+        """Width of the reducers' `modulus` port: the modulus, and above it any constants."""
         if self.has_reciprocal:
             return barrett.divisor_bits(self.width, self.reducer_steps)
         return self.width
 
     def estimator(self, steps: int) -> Circuit:
-        """Of a reducer that multiplies."""
+        """The circuit in which a Barrett reducer estimates its quotient."""
         return barrett.estimator(self.width, steps, lean=self.lean, dsp=self.dsp)
 
     @property
     def multiplier(self) -> Circuit:
-        """Of one lane."""
+        """The circuit of one lane's multiplier."""
         return multiplier(self.width, signed=self.signed_lanes, lean=self.lean, dsp=self.dsp)
 
     @property
     def lean(self) -> bool:
-        """So few lanes are for the smallest chips, where room counts for more than speed.
+        """Whether the design has so few lanes that area counts for more than speed.
 
         A lean design has shorter pipelines, and does without the commands that keep a matrix.
         """
@@ -170,7 +170,7 @@ class LaneConfig(Config):
 
     @property
     def relays(self) -> bool:
-        """Whether what goes to all lanes passes a register beside every 16 of them."""
+        """Whether signals that go to all lanes have a fan-out register for every 16 of them."""
         return self.lanes > LANES_PER_RELAY
 
     @property

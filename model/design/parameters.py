@@ -11,10 +11,10 @@ from ...support.wording import option
 
 @dataclass(frozen=True)
 class Parameter:
-    """`kind` is int, float, bool or str. `shown` is the default as the help gives it.
+    """One parameter. `kind` is int, float, bool or str, and `shown` is the default in the help.
 
     With a `parse`, a user may write the value as text of another form. An `alias` is a second
-    name for it, with a `parse` of its own.
+    name for the parameter, with a `parse` of its own.
     """
 
     name: str
@@ -27,7 +27,7 @@ class Parameter:
     required: bool = False
 
     def taken_from(self, given: dict[str, Any]) -> Any:
-        """Its value among what a user gave, under either name, or None."""
+        """The parameter's value among what a user gave, under either name, or None."""
         value = given.get(self.name)
         if value is not None and self.parse:
             value = self.parse(value)

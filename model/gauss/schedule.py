@@ -9,7 +9,6 @@ from ..design import latency
 from ..processor.config import ArrayConfig
 
 _OWN_TERM = _CLOSING_TERM = 1  # what a group has besides its products and its padding
-_PEEK = 2  # a look-up in the pivot table
 
 
 class Timeline:
@@ -23,10 +22,10 @@ class Timeline:
         self.ready = 0  # the sequencer takes another pass
         self.head = 0  # the last pass's first result is known
         self.drained = 0  # every pass has been written back
-        self.settled = 0  # every scan and scaled entry has landed
+        self.settled = 0  # every scan and scaled entry has been written
 
     def run(self, now: int, lines: range, terms: range, own: int) -> int:
-        """A pass: ceil(lines / lanes) groups, or one more if they straddle the tiles."""
+        """Books a pass: ceil(lines / lanes) groups, or one more if they straddle the tiles."""
         lanes = self._lanes
         groups = (lines.stop - 1) // lanes - lines.start // lanes + 1
         length = (
@@ -70,7 +69,7 @@ def elimination_cycles(
 ) -> int:
     """The cycles for which a channel is busy: about n^3 / (3 lanes) for a determinant.
 
-    It follows the states of the hardware's `Eliminator`, whose names are in the comments. After
+    The formula follows the states of the hardware's `Eliminator`, which the comments name. After
     each statement, `now` is the cycle in which the next state is entered.
     """
     time = Timeline(config)
@@ -96,13 +95,13 @@ def _factor(
     invert, inverting = latency.inverter(config.width), mode is Mode.INVERTING
     stored = columns if mode is Mode.IN_PLACE else config.stored_columns(columns)
     now = rank = span = 0
-    hurry = False
+    overlaps = False
     for column in range(columns):
         if rank == rows:
             break
-        start = max(now, time.ready, 0 if hurry else time.settled)
+        start = max(now, time.ready, 0 if overlaps else time.settled)
         time.run(start, range(rank, rows), range(span), column)  # COLUMN
-        now, hurry = time.head + 1, False  # DIAGONAL
+        now, overlaps = time.head + 1, False  # DIAGONAL
         pivot = pivots[rank] if rank < len(pivots) and pivots[rank].column == column else None
         if pivot is None or pivot.source != rank:
             if candidates := rows - rank - inverting:
@@ -135,7 +134,7 @@ def _factor(
             now = max(now, left + 1)
         now = time.scale(max(now, inverted))  # RECORD
         rank, span = rank + 1, column + 1
-        hurry = column >= time.broadcast and not config.lean
+        overlaps = column >= time.broadcast and not config.lean
     return now
 
 
@@ -144,7 +143,7 @@ def _by_rows(time: Timeline, now: int, pivots: tuple[Pivot, ...], lines: range) 
     for row in reversed(range(rank)):
         now += 1  # NEXT_ROW
         entries = pivots[-1].column + 1 - pivots[row].column
-        now = time.scan(max(now + _PEEK, time.ready), entries)  # GATHER_LATER
+        now = time.scan(max(now + latency.LOOKUP, time.ready), entries)  # GATHER_LATER
         gathered = now + entries if pivots[-1].column + 1 == rank else time.settled
         now = time.run(max(gathered, time.drained), lines, range(row + 1, rank), row)  # SUBSTITUTE
     return now
@@ -154,7 +153,7 @@ def _by_tiles(time: Timeline, now: int, rank: int, lanes: int) -> int:
     landing = 0
     for row in reversed(range(rank)):
         near = range(row + 1, min(rank, row - row % lanes + lanes))
-        start = max(now + 1 + _PEEK, time.drained, landing)
+        start = max(now + 1 + latency.LOOKUP, time.drained, landing)
         time.run(start, range(row, row + 1), near, rank)  # NEXT_ROW, SOLVE
         landing = time.head + 1 + time.broadcast
         now = time.scale(time.head + 2)  # SOLVED, BROADCAST, KEEP
@@ -167,16 +166,16 @@ def _by_tiles(time: Timeline, now: int, rank: int, lanes: int) -> int:
 def export_cycles(
     config: ArrayConfig, rows: int, first: int, terms: int, *, tall: bool = False
 ) -> int:
-    """From the request of a matrix-vector product until the sequencer is ready again."""
+    """Cycles from the request of a matrix-vector product until the sequencer is ready again."""
     length = max(terms + _CLOSING_TERM, config.lanes * tall) + -(first + terms) % config.tap_stride
     return latency.PASS_START + ceil_div(rows, config.lanes) * length
 
 
 def landing_cycles(config: ArrayConfig, rows: int) -> int:
-    """From then, which is a cycle after its last step, until all its results have landed."""
+    """Cycles from the end of `export_cycles` until all the product's results have been written."""
     return latency.ArrayLatency(config).landing(rows, config.whole_tiles(rows)) - 1
 
 
 def scan_cycles(config: ArrayConfig, entries: int) -> int:
-    """From the request of a scan that nothing holds up, until it has settled."""
+    """Cycles from the request of a scan that never stalls until its last effect."""
     return entries + latency.ArrayLatency(config).settle

@@ -100,14 +100,14 @@ class ArrayStimulus:
         return script + (self._reads(rows, kept, echelon=False, first=edge) if kept else [])
 
     def _disagreement(self, order: int) -> Script:
-        """The first entry is zero in the first channel alone, which must swap rows or skip."""
+        """A matrix whose first entry is zero in one channel alone, which must swap or skip."""
         matrix = np.tril(np.ones((order, order), np.int64))
         matrix[0, 0] = 3
         script = self._elimination(matrix, self._large[:3])
         return [protocol.MODULUS.header(channel=0, modulus=3), *script[1:]]
 
     def _composite(self, order: int) -> Script:
-        """The first pivot has no inverse in the last channel alone, and then has one again."""
+        """A first pivot with no inverse in the last channel alone, and then a prime modulus."""
         load = self._load(np.array([[3, 1], [1, 4]])[:order, :order])
         eliminate = protocol.ELIMINATE.header(rows=order, columns=order, reduce=True)
         *others, last = range(self._config.channels)

@@ -25,13 +25,13 @@ def digit_count(largest: int, base: int) -> int:
 
 
 class Layout(NamedTuple):
-    """If the matrix is `kept`, it is for INVERT and LIFT_KEPT, and else for ELIMINATE and LIFT."""
+    """A matrix's limbs: `kept` for INVERT and LIFT_KEPT, or else for ELIMINATE and LIFT."""
 
     limbs: int
     kept: bool
 
     def cut(self, matrix: np.ndarray, prime: int) -> list[np.ndarray]:
-        """The highest limb of a kept matrix fills the multiplier, and need not be a residue."""
+        """The matrix's limbs. A kept one's highest fills the multiplier, and may be no residue."""
         if self.limbs == 1:
             return [matrix.astype(np.int64, copy=False)]
         digits = to_digits(matrix, prime)
@@ -50,7 +50,7 @@ class Places(NamedTuple):
 def places(config: ArrayConfig, order: int, limbs: int, *, kept: bool) -> Places | None:
     """Where LIFT looks for its blocks, or if `kept`, LIFT_KEPT. None if they do not fit.
 
-    For LIFT they lie in one row, in which the inverse comes second.
+    LIFT's blocks lie in one row, in which the inverse comes second.
     """
     if kept:
         corners = config.limb_corners(order, limbs)
@@ -71,7 +71,7 @@ def limb_count(config: ArrayConfig, signed_limit: int, prime: int) -> int:
 
 
 def layout(config: ArrayConfig, order: int, signed_limit: int, prime: int) -> Layout | None:
-    """None if there is no room to lift such a matrix."""
+    """The layout for lifting such a matrix, or None if there is no room."""
     if config.limb_corners(order, limbs := limb_count(config, signed_limit, prime)):
         return Layout(limbs, kept=True)
     if config.fits_in_a_row(order, limbs := digit_count(signed_limit + 1, prime)):
@@ -101,7 +101,7 @@ def fitted(
 ) -> ProcessorConfig:
     """The processor for a matrix, where the user has left its `size` or `limbs` open.
 
-    Its first `unknowns` columns, which are those that may be lifted, have this `signed_limit`.
+    The matrix's first `unknowns` columns, which may be lifted, have this `signed_limit`.
     Limbs go up in powers of two, so that few simulators are built, unless the fit must be `tight`.
     """
     size = 1 << ceil_log2(max(shape[0], ceil_div(shape[1], 2), _SMALLEST_SIZE))
@@ -121,7 +121,7 @@ def fitted(
 
 
 def lifting_columns(config: ArrayConfig, order: int, signed_limit: int, prime: int) -> int:
-    """The fewest that hold the inverse and all limbs in one band, in either layout."""
+    """The fewest columns that hold the inverse and all limbs in one band, in either layout."""
     beside = order * (1 + digit_count(signed_limit + 1, prime))
     kept = config.whole_tiles(order) + order * limb_count(config, signed_limit, prime)
     return min(beside, kept) if config.keeps else beside

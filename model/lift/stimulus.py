@@ -147,7 +147,7 @@ class LiftingStimulus(ArrayStimulus):
         ]
 
     def _singular(self, order: int) -> Script:
-        """The first column without a pivot is the last, and then any."""
+        """Singular matrices, whose first column without a pivot is the last, and then any."""
         script = self._moduli(self._large)
         for column in (order - 1, self._random.randrange(order)):
             matrix = self._matrix(order, order)

@@ -1,3 +1,3 @@
-"""The model of `mac`: its configuration, results, cycles, cost and stimulus."""
+"""The model of `mac`: its configuration, results, cycles and stimulus."""
 
 __all__: list[str] = []

@@ -103,25 +103,25 @@ class MacConfig(LaneConfig):
 
     @property
     def largest_sum(self) -> int:
-        """Of one lane, from unreduced operands: `size` products, or one and an addend."""
+        """A lane's largest sum of unreduced operands: `size` products, or one and an addend."""
         operand = (1 << self.width) - 1
         return max(self.size * operand**2, operand**2 + operand)
 
     @property
     def factor_bits(self) -> int:
-        """Every result comes times 2 to minus this."""
+        """The k for which every result comes times 2^-k, as Montgomery's reduction leaves it."""
         if self.modulus is None or self.reduction != "montgomery":
             return 0
         return montgomery.factor_bits(self.modulus, self.largest_sum)
 
     @property
     def sum_reducer(self) -> Circuit:
-        """For a built-in modulus: from a lane's sum, the `value`, to its `residue`."""
+        """The circuit that reduces a lane's sum, its `value`, by the built-in modulus."""
         return _reducer(self.largest_sum, self.modulus, self.reduction, self._tiler)
 
     @property
     def total_reducer(self) -> Circuit:
-        """Likewise, from the total of all lanes' residues. It brings no factor of its own."""
+        """The circuit that reduces the total of all lanes' residues, with no factor of its own."""
         assert self.modulus, "only a built-in modulus has one"
         largest = self.lanes * (self.modulus - 1)
         smallest = choice.smallest(port("total", 0, largest), self.modulus, self._tiler)
@@ -134,24 +134,24 @@ class MacConfig(LaneConfig):
 
     @property
     def reducer_steps(self) -> int:
-        """Enough for a scalar product of operands that were not reduced, and any modulus."""
+        """Quotient bits for a scalar product of unreduced operands, and any modulus."""
         return self.sum_bits + ceil_log2(self.lanes)
 
     @property
     def gather_latency(self) -> int:
-        """The tree that adds across the reducers' inputs, and the scalar product's own sum."""
+        """The latency of the adder tree across the reducers, and of the scalar product's sum."""
         return ceil_log2(self.reducers) + 1
 
     @cached_property
     def reduce_latency(self) -> int:
-        """Through the reducers. A built-in modulus has some before the gathering, and one after."""
+        """The reducers' latency. A built-in modulus has them on both sides of the adder tree."""
         if self.modulus is None:
             return latency.reduction(self, self.reducer_steps)
         return self.sum_reducer.fastest.latency + self.total_reducer.fastest.latency
 
     @property
     def result_latency(self) -> int:
-        """From a word entering the lanes to its first result leaving the reducers."""
+        """Cycles from a word entering the lanes to its first result leaving the reducers."""
         lane = self.multiplier.fastest.latency + 1
         return lane + self.gather_latency + self.reduce_latency
 

@@ -8,7 +8,7 @@ _HELD = 1  # the cycle in which a held modulus sees that the pipeline is empty
 
 
 def mac_cycles(config: MacConfig, op: int, words: int) -> int:
-    """From the first word of a packet in to the last word of its reply out."""
+    """Cycles from the first word of a packet in to the last word of its reply out."""
     feed = (words - 1) * (config.share if op in ELEMENTWISE else 1)
     if op == MacOp.MODULUS and config.has_reciprocal:
         feed += _HELD + latency.preparation(config)
@@ -16,7 +16,7 @@ def mac_cycles(config: MacConfig, op: int, words: int) -> int:
 
 
 class MacModel:
-    """The unit, seen from its ports."""
+    """The golden model of `mac`, seen from its ports."""
 
     def __init__(self, config: MacConfig) -> None:
         self.config = config

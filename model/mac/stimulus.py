@@ -34,7 +34,7 @@ class MacStimulus:
             yield self._built_in(self._config.modulus)
 
     def _built_in(self, modulus: int) -> Script:
-        """That modulus and one that is a bit away from it, and sums beside its multiples."""
+        """The built-in modulus and one that differs in a bit, and sums beside its multiples."""
         config, random = self._config, self._random
         near = modulus ^ 1 << random.randrange(1, config.width)
 

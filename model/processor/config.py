@@ -54,7 +54,7 @@ class ArrayConfig(LaneConfig):
 
     @property
     def keeps(self) -> bool:
-        """Whether it has the commands that leave the stored matrix as it is, beside the result."""
+        """Whether the core has the commands that leave the stored matrix intact."""
         return not self.lean
 
     @cached_property
@@ -65,7 +65,7 @@ class ArrayConfig(LaneConfig):
 
     @property
     def longest_sum(self) -> int:
-        """In terms. Limbs that lie in several bands of rows add up to more than one row holds."""
+        """The most terms in a sum. Limbs in several bands add up to more than one row holds."""
         return self.columns * (2 if self.largest_inverse else 1)
 
     @property
@@ -127,13 +127,13 @@ class ArrayConfig(LaneConfig):
         return self.limb_corners(order, limbs) is not None or self.fits_in_a_row(order, limbs)
 
     def fits_in_a_row(self, order: int, limbs: int) -> bool:
-        """Whether LIFT can take it, with the limbs and the inverse side by side."""
+        """Whether LIFT can take such a matrix, with the limbs and the inverse side by side."""
         return self.lifts and order <= self.size and order * (limbs + 1) <= self.columns
 
     def limb_corners(self, order: int, limbs: int) -> list[tuple[int, int]] | None:
         """The top row and first column of each limb for LIFT_KEPT, if they all fit.
 
-        They follow the inverse's tiles. One that would pass the last column starts a new band.
+        The limbs follow the inverse's tiles. One that would pass the last column starts a new band.
         """
         if order > self.largest_inverse or order * (limbs + 1) > self.longest_sum:
             return None
@@ -150,7 +150,7 @@ class ArrayConfig(LaneConfig):
         return min(columns, self.columns - self.whole_tiles(columns))
 
     def stored_columns(self, columns: int) -> int:
-        """Those that its factors and its kept columns take together."""
+        """The columns that a matrix's factors and its kept columns take together."""
         return self.whole_tiles(columns) + self.kept_columns(columns)
 
     def whole_tiles(self, count: int) -> int:

@@ -19,11 +19,11 @@ from ..lift.layout import places
 from ..rational.config import RationalConfig
 from .config import ArrayConfig
 
-# The parser's. Each word of the header has a cycle besides.
+# The parser's states. Each word of the header has a cycle besides.
 _DECODE = 2  # DECODE, and the last of ARGUMENTS
 _CHECK = 2  # COMBINE, DISPATCH
 _HAND_OVER = 2  # RUN, in which the handler starts, and again once it is done
-_REPLY = 3 + latency.OUTBOX  # FLUSH, TRAILER, and the trailer's register and queue
+_REPLY = 3 + latency.OUTBOX  # FLUSH, TRAILER, and the trailer's register and FIFO
 
 _SCAN = 1  # a transfer's SCAN
 _LAUNCH = 2  # the eliminators' start is a register, and RUN sees that they are done
@@ -31,7 +31,7 @@ _RANK_AND_DET = 2  # RANK, DET
 _NO_PIVOTS = 1  # PIVOTS, with nothing to wait for
 _OFFER = 1  # the rational handler's OFFER
 
-# The lifting controller's. It does not compute in the first two.
+# The lifting controller's states. The first two constants do not count as computing.
 _IDLE_AND_END = 2
 _READY = 1
 _CHECK_FIT = 1  # CHECK
@@ -41,14 +41,14 @@ _DIVIDED = 2  # a product has landed: the last of DIVIDE, and DIVIDED
 
 
 def framed(command: protocol.Command, handler: int, compute: int = 0) -> Cycles:
-    """A command whose handler is busy for `handler` cycles after the one in which it starts."""
+    """The cycles of a command whose handler is busy for `handler` cycles after its start."""
     words = 1 + len(command.arguments)
     header = latency.INTAKE + words + _DECODE + _CHECK
     return Cycles(header + _HAND_OVER + handler + _REPLY, compute)
 
 
 def refused(command: protocol.Command | None, words: int) -> Cycles:
-    """A packet that is read to its end and answered with a trailer alone."""
+    """The cycles of a packet that is read to its end and answered with a trailer alone."""
     check = _CHECK if command and words > len(command.arguments) else 0
     return Cycles(latency.INTAKE + words + _DECODE + check + _REPLY)
 
@@ -66,12 +66,12 @@ def opcodes() -> Cycles:
 
 
 def counted_after_erase() -> Cycles:
-    """The wipe holds the counters at zero, so they have only the cycles that follow it."""
+    """The counters after ERASE: the cycles that follow the wipe, which holds them at zero."""
     return Cycles(_HAND_OVER + _REPLY)
 
 
 def modulus(config: ArrayConfig | None = None) -> Cycles:
-    """Without a `config`, for a core whose reducers need no constants."""
+    """The cycles of MODULUS. With no `config`, the reducers are taken to need no constants."""
     return framed(protocol.MODULUS, latency.preparation(config) if config else 0)
 
 
@@ -104,7 +104,7 @@ def eliminate(
     reduce: bool,
     mode: Mode = Mode.IN_PLACE,
 ) -> Cycles:
-    """`pivots` are each channel's. The slowest channel decides; then they report in turn."""
+    """The cycles of ELIMINATE, given each channel's pivots: the slowest, and then all reports."""
     one = replace(config, channels=1)  # so that a sweep over channels works each formula out once
     busy = max(
         elimination_cycles(one, rows, columns, p, reduce=reduce, mode=mode) for p in set(pivots)
@@ -133,7 +133,7 @@ def lift(
     stopped: bool = False,
     kept: bool = False,
 ) -> Cycles:
-    """`steps` steps after `done` earlier ones: about (limbs + 1) order^2 / lanes each.
+    """The cycles of `steps` steps after `done` others: about (limbs + 1) order^2 / lanes each.
 
     If the lift `stopped` by itself, half of one more step found that out.
     """
@@ -159,22 +159,22 @@ def lift(
 
 
 def _measuring(limbs: int) -> int:
-    """MEASURE walks through the higher limbs to see that they fit."""
+    """The cycles in which MEASURE walks through the higher limbs, to see that they fit."""
     return latency.LIMB_RESTART + (limbs - 1) * latency.LIMB_MOVE + _CHECK_FIT
 
 
 def _refill_states(config: ArrayConfig) -> int:
-    """From STEP to DIGIT, if nothing waits for the refill. REFILLED lasts as a reducer does."""
+    """Cycles from STEP to DIGIT, if no refill stalls. REFILLED takes the reducer's latency."""
     return _STEP_AND_REFILL + latency.ArrayLatency(config).reduce + _READY
 
 
 def refused_lift(limbs: int) -> Cycles:
-    """A lift whose limbs do not fit, or that has nothing to resume."""
+    """The cycles of a lift whose limbs do not fit, or that has nothing to resume."""
     return framed(protocol.LIFT, _IDLE_AND_END + _measuring(limbs), _measuring(limbs))
 
 
 def multiply(config: ArrayConfig, rows: int, columns: int, vectors: int) -> Cycles:
-    """Each product leaves while the next vector comes in."""
+    """The cycles of MULTIPLY, in which each product leaves while the next vector comes in."""
     depth, landing = latency.ArrayLatency(config), landing_cycles(config, rows)
     refill = columns + _refill_states(config)
     product = export_cycles(config, rows, 0, columns, tall=True) + landing
@@ -186,7 +186,7 @@ def multiply(config: ArrayConfig, rows: int, columns: int, vectors: int) -> Cycl
 
 
 def rational(config: ArrayConfig, unit: RationalConfig, cycles: int, answers: int) -> Cycles:
-    """An operation that takes the unit `cycles` and gives `answers` of its words."""
+    """The cycles of RATIONAL, for an operation that takes `cycles` and gives `answers` words."""
     inputs, outputs = (ceil_div(n, config.word_bits) for n in (unit.input_bits, unit.output_bits))
     return framed(
         protocol.RATIONAL, inputs + cycles + answers * (outputs - 1), cycles - _OFFER - answers

@@ -157,7 +157,7 @@ class CoreModel(ProtocolModel):
     _lift_kept = partialmethod(_lift, kept=True)
 
     def _new_lifter(self, order: int, limbs: int, *, kept: bool) -> Lifter | None:
-        """None if the limbs do not fit."""
+        """A lifter on the stored limbs and inverse, or None if they do not fit."""
         if (found := places(self.config, order, limbs, kept=kept)) is None:
             return None
         inverse, *blocks = (

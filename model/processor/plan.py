@@ -28,11 +28,11 @@ Rounds = list[tuple[int, tuple[Pivots, ...], int]]  # parts, each channel's pivo
 
 _STEPS_PER_COMMAND = 128
 _ROUNDS_PER_INVERSION = 8
-_PLANS_KEPT = 256  # they depend on shapes and counts alone, so a like matrix finds its own
+_PLANS_KEPT = 256  # plans depend on shapes and counts alone, so a like matrix finds its own
 
 
 def lift_commands(start: int, stop: int) -> list[range]:
-    """Steps in commands that are short enough to show progress."""
+    """Cuts the steps into commands that are short enough to show progress."""
     starts = range(start, stop, _STEPS_PER_COMMAND)
     return [range(first, min(first + _STEPS_PER_COMMAND, stop)) for first in starts]
 
@@ -79,7 +79,7 @@ def rounds(
 def rns_cycles(
     config: ArrayConfig, problem: Problem, count: int, kinds: Rounds | None = None
 ) -> Cycles:
-    """Elimination modulo `count` primes. Without `kinds`, every pivot is on the diagonal."""
+    """The cycles of elimination modulo `count` primes. Without `kinds`, no rows are swapped."""
     order, rhs, channels = problem.order, problem.rhs, config.channels
     keeping = keeps(config, order + rhs, problem.loaded)
     if kinds is not None:
@@ -128,7 +128,7 @@ def lift_cycles(
     *,
     determinant: bool = False,
 ) -> Cycles:
-    """The matrix, its inversion, a check, and each right-hand side's digits and stops."""
+    """The cycles of loading, inverting, a check, and each right-hand side's digits and stops."""
     chosen = layout(config, problem.order, problem.matrix, prime)
     assert chosen, "the caller has found that the matrix can be lifted"
     alike = tuple(Counter((digits, tuple(stops)) for digits, stops in lifts).items())
@@ -145,7 +145,7 @@ def _lift_cycles(
     pivots: Pivots | None,
     determinant: bool,
 ) -> Cycles:
-    """Each of the `lifts` comes with the number of right-hand sides that take it."""
+    """`lift_cycles`, cached. Each of the `lifts` comes with its number of right-hand sides."""
     (limbs, kept), found = chosen, [pivots or diagonal_pivots(order)] * config.channels
     spent = cycles.modulus(config) * config.channels
     if kept:
@@ -167,7 +167,7 @@ def _lift_cycles(
 
 
 def block_cycles(config: ArrayConfig, rows: int, columns: int, *, reduce: bool) -> Cycles:
-    """One prime's elimination in blocks, if the matrix is dense and of full rank."""
+    """The cycles of one prime's elimination in blocks, for a dense matrix of full rank."""
     size, spent = config.size, cycles.modulus(config) * config.channels
     for done in range(0, min(rows, columns), size):
         order = min(size, rows - done, columns - done)
@@ -190,7 +190,7 @@ def block_cycles(config: ArrayConfig, rows: int, columns: int, *, reduce: bool) 
 
 
 def one_prime_cycles(config: ArrayConfig, rows: int, columns: int, *, reduce: bool) -> Cycles:
-    """A dense matrix of full rank modulo one prime, with its check."""
+    """The cycles for a dense matrix of full rank modulo one prime, with its check."""
     if not holds(config, rows, columns):
         return block_cycles(config, rows, columns, reduce=reduce)
     found = [diagonal_pivots(min(rows, columns))] * config.channels
@@ -199,7 +199,7 @@ def one_prime_cycles(config: ArrayConfig, rows: int, columns: int, *, reduce: bo
 
 
 def by_rns(config: ArrayConfig, problem: Problem, *, determinant: bool) -> Cycles | None:
-    """At Hadamard's bound. None if the width has too few primes."""
+    """The cycles of the RNS method at Hadamard's bound, or None if the primes are too few."""
     whole = replace(problem, rhs=0, numerators=0) if determinant else problem
     count = primes_needed(2 * whole.bound, config.width)
     if count is None or holds(config, whole.order, whole.order + whole.rhs):
@@ -208,7 +208,7 @@ def by_rns(config: ArrayConfig, problem: Problem, *, determinant: bool) -> Cycle
 
 
 def by_lift(config: ArrayConfig, problem: Problem, prime: int, *, determinant: bool) -> Cycles:
-    """At Hadamard's bound. After the first right-hand side, the denominator is known."""
+    """The cycles of lifting at Hadamard's bound. The first solution gives the denominator."""
     digits = digit_count(problem.given, prime)
     first, later = (steps_needed(problem.numerators, x, prime) for x in (problem.denominators, 1))
     each = [(digits, [first])] + [(digits, [later])] * (problem.rhs - 1)
@@ -219,7 +219,7 @@ def by_lift(config: ArrayConfig, problem: Problem, prime: int, *, determinant: b
 def _lifts_by_far(
     config: ArrayConfig, problem: Problem, chosen: Layout, prime: int, *, determinant: bool
 ) -> bool:
-    """Settles the usual case without the exact formulas, which take longer than a small solve.
+    """Whether lifting surely wins, without the exact formulas, which outlast a small solve.
 
     An inversion with its transfers costs less than a few rounds of primes. Each pivot of a round
     takes its share of n^3 / 3 products, and an inverse.

@@ -14,7 +14,7 @@ import congrua
 from congrua import InputError
 from congrua.exploration import measure
 from congrua.exploration.values import parse_values
-from congrua.hw.processor.cost import resources
+from congrua.hw.processor.unit import resources
 from congrua.model.design.presets import PROCESSORS
 from congrua.support import parallel
 from congrua.units.registry import UNITS

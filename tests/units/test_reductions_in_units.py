@@ -7,7 +7,7 @@ import pytest
 import congrua
 from congrua import GaussConfig, InputError, MacConfig, ProcessorConfig
 from congrua.circuits.reductions.choice import REDUCTIONS
-from congrua.hw.processor.cost import resources
+from congrua.hw.processor.unit import resources
 from congrua.model.mac.config import MacOp
 from congrua.model.mac.model import MacModel
 from congrua.sim.engines import open_engine
