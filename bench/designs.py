@@ -27,6 +27,37 @@ COUNTS = {
     "mulmod": {"fit": 34, "check": 20},
     "systolic": {"fit": 8, "check": 10},
 }
+# Small designs that together reach all of a unit's blocks. A test fails when one changes.
+SENTINELS: dict[str, list[Parameters]] = {
+    "gauss": [{"width": 11, "lanes": 6, "size": 28, "reduction": "barrett"}],
+    "lift": [{"width": 10, "lanes": 7, "size": 5, "limbs": 3}],
+    "processor": [
+        {"width": 11, "lanes": 18, "size": 68},
+        {"width": 17, "lanes": 2, "size": 16, "format": "fixed:14"},
+    ],
+    "mac": [
+        {"width": 9, "lanes": 2, "size": 452},
+        {"width": 35, "lanes": 2, "reducers": 2, "size": 379, "reduction": "barrett"},
+        {"modulus": 229, "lanes": 7, "reducers": 4, "size": 5},
+    ],
+    "rational": [{"format": "floating:9", "width": 14}, {"format": "hyperbolic:2^23"}],
+    "binary": [
+        {"modulus": 23, "rows": 4, "columns": 6, "lanes": 7, "pivots": 1},
+        {"degree": 8, "rows": 54, "columns": 139, "lanes": 12, "pivots": 2},
+    ],
+    "online": [{"width": 11}, {"width": 38, "expression": "(a) - 2/7"}],
+    "mulmod": [
+        {"modulus": 33554393},
+        {"modulus": 1901, "reduction": "table"},
+        {"modulus": 4778934257, "reduction": "divide", "stages": 8},
+        {"width": 24, "reduction": "barrett"},
+        {"width": 12, "reduction": "montgomery", "dsp": "none"},
+    ],
+    "systolic": [
+        {"rows": 2, "columns": 2, "fold": 2, "modulus": 7883},
+        {"rows": 3, "columns": 5, "fold": 4, "bits": 14},
+    ],
+}
 # Some sorts of design are seldom drawn, so the last few that are fitted are of those sorts.
 _WITHOUT_DSPS = {"gauss": [5], "lift": [5], "mac": range(12, 15), "mulmod": range(28, 34)}
 _WITH_A_MODULUS = {"mac": range(15, 25)}
@@ -35,7 +66,7 @@ _MOST_LANE_BITS = 900  # in all channels, which keeps a synthesis to a minute or
 
 @cache
 def design(unit: str, purpose: str, number: int) -> Parameters:
-    """Each `purpose` has a sequence of its own. What is refused or not new is drawn again."""
+    """A design's parameters, from its own seed. One that is refused or not new is drawn again."""
     random, configure = Random(f"{unit} {purpose} {number}"), UNITS[unit].configure
     earlier = {"fit": COUNTS[unit]["fit"], "check": number} if purpose == "check" else {}
     taken = [configure(**design(unit, x, k)) for x, count in earlier.items() for k in range(count)]
@@ -61,7 +92,7 @@ def _lane_bits(given: Parameters) -> int:
 
 
 def _between(random: Random, least: int, most: int) -> int:
-    """Each doubling is as likely as the next."""
+    """A log-uniform integer: each doubling is as likely as the next."""
     return round(exp(random.uniform(log(least), log(most))))
 
 
@@ -70,7 +101,7 @@ def _seldom(random: Random, value: Any, one_in: int = 5) -> Any:
 
 
 def _prime(random: Random, bits: int) -> int:
-    """One in three lies just below a power of two, where folding pays."""
+    """A random prime. One in three lies just below a power of two, where folding pays."""
     start = _seldom(random, 1 << bits, 3) or random.randrange(1 << bits - 1, 1 << bits)
     return next(p for p in count(max(start, 3), -1) if is_prime(p))
 

@@ -1,62 +1,80 @@
 """Fits the estimates to what Yosys and nextpnr make of seeded designs, and checks them on others.
 
     python bench/estimates.py                     the errors, on the designs kept for checking
-    python bench/estimates.py --refit             new weights first; writes model/design/fit.json
+    python bench/estimates.py --confirm UNIT ...  after a change to a unit's hardware
     python bench/estimates.py --measure [UNIT ...] [--again]
+    python bench/estimates.py --refit             new weights first; writes hw/cost/fit.json
 
-`--measure` adds what samples.jsonl lacks, which takes about an hour on two cores for
-all of it. After a change to a unit's hardware, measure that unit `--again`, and refit.
+`--confirm` synthesises the unit's few sentinels, and renews them if their estimates are within the
+published errors. `--measure` adds what samples.jsonl lacks: all of it takes two cores an hour.
 """
 
 import argparse
 import json
+import sys
 from collections.abc import Collection
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import fitting
+import presets
 import samples
-from designs import COUNTS, KINDS
+from designs import COUNTS, KINDS, SENTINELS
 
-from congrua.constraints.devices import DEVICES
 from congrua.hw.cost import inventory
+from congrua.model.design.presets import PRESETS
 from units import line
 
 FIT = Path(inventory.__file__).with_name("fit.json")
+FIGURES = "luts", "ffs", "dsps", "brams", "fmax_mhz"
 
 
 def measure(units: Collection[str]) -> None:
+    """The presets are the large routed samples. Their figures come from presets.json."""
     with ProcessPoolExecutor() as pool:
         for sample in pool.map(samples.measure, samples.missing(units)):
-            samples.keep(sample)
-            print(sample, flush=True)
+            samples.keep([*samples.kept(), sample])
+            print(sample["unit"], sample["device"], sample["parameters"], flush=True)
+    others = [x for x in samples.kept() if x["purpose"] != "preset" or x["unit"] not in units]
+    for name, entry in presets.kept().items():
+        if PRESETS[name].unit in units and entry["device"] in samples.SAMPLED_DEVICES:
+            about = {"unit": PRESETS[name].unit, "purpose": "preset", "number": name}
+            sample = samples.described(about | entry)
+            if sample["verilog"] == entry["verilog"]:
+                others.append(sample)
+            else:
+                print(f"{name} is left out until `python bench/presets.py --update {name}`")
+    samples.keep(others)
 
 
-def checked() -> dict[str, dict[str, fitting.Errors]]:
-    """By unit and family."""
-    held_out = samples.measured("check")
-    found = {}
-    for kind in KINDS:
-        own = [sample for sample in held_out if sample["unit"] in kind]
-        errors = {
-            DEVICES[device].family: fitting.errors([x for x in own if x["device"] == device])
-            for device in samples.SAMPLED_DEVICES
-        }
-        found |= dict.fromkeys(kind, errors)
-    return found
+def confirm(unit: str) -> None:
+    """A unit with no seeded designs of its own has the circuits' weights, and their errors."""
+    kind = next((kind for kind in KINDS if unit in kind), [inventory.CIRCUITS])
+    weights, errors = inventory.fit()["weights"], inventory.fit()["errors"][kind[0]]
+    found = [samples.measure(sample) for sample in samples.sentinels(unit)]
+    for sample in found:
+        published = errors[sample["parts"]["family"]]
+        for key, miss in fitting.misses(sample, weights).items():
+            if round(miss, 2) > round(published[key], 2):  # in whole percent, as they are published
+                sys.exit(
+                    f"{unit} {sample['parameters']}: the estimate of {key} is off by "
+                    f"{_shown(key, miss)}, where {_shown(key, published[key])} is published. "
+                    "Correct the blocks' costs, or run "
+                    f"`python bench/estimates.py --measure {' '.join(kind)} --again --refit`"
+                )
+    samples.keep(
+        [x for x in samples.kept() if (x["unit"], x["purpose"]) != (unit, "sentinel")] + found
+    )
+    print(f"{unit} is within its published errors")
 
 
-def show(errors: dict[str, dict[str, fitting.Errors]]) -> None:
-    figures = "luts", "ffs", "dsps", "brams", "fmax_mhz"
-    line("unit", "family", *figures)
-    for kind in KINDS:
-        for family, found in errors[kind[0]].items():
-            shown = {k: x if k in fitting.COUNTED else f"{x:.0%}" for k, x in found.items()}
-            line(", ".join(kind), family, *(shown.get(key, "") for key in figures))
+def _shown(key: str, error: float) -> str:
+    return str(error) if key in fitting.COUNTED else f"{error:.0%}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--confirm", nargs="+", default=[], choices=SENTINELS, metavar="UNIT")
     parser.add_argument("--measure", nargs="*", metavar="UNIT", help=", ".join(COUNTS))
     parser.add_argument("--again", action="store_true", help="forget those units' samples first")
     parser.add_argument("--refit", action="store_true", help="keep new weights and their errors")
@@ -66,14 +84,20 @@ def main() -> None:
         if unknown := set(units) - set(COUNTS):
             parser.error(f"there are no seeded designs of {unknown.pop()}")
         if arguments.again:
-            samples.forget(units)
+            samples.keep([x for x in samples.kept() if x["unit"] not in units])
         measure(units)
+    fit = inventory.fit()
     if arguments.refit:
-        fitting.refit(samples.measured("fit") + samples.presets())
-    errors = checked()
-    if arguments.refit:
-        FIT.write_text(json.dumps(inventory.fit() | {"errors": errors}, indent=1) + "\n")
-    show(errors)
+        fit["weights"] = fitting.fitted(samples.kept())
+        fit["errors"] = fitting.errors(samples.kept(), fit["weights"])
+        FIT.write_text(json.dumps(fit, indent=1) + "\n")
+    for unit in arguments.confirm:
+        confirm(unit)
+    if not arguments.confirm:
+        line("unit", "family", *FIGURES)
+        for kind in KINDS:
+            for family, x in fit["errors"][kind[0]].items():
+                line(", ".join(kind), family, *(_shown(k, x[k]) if k in x else "" for k in FIGURES))
 
 
 if __name__ == "__main__":

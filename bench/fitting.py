@@ -1,16 +1,14 @@
-"""Weights for the parts of `hw/cost/inventory.py`, and the errors of what they give."""
+"""The weights of `hw/cost/inventory.py` and their errors, from the samples' records alone."""
 
 from collections import defaultdict
 from math import ceil
 
 import numpy as np
-from samples import Sample, config_of
+from designs import KINDS
+from samples import Sample
 from scipy.optimize import lsq_linear
 
-from congrua.constraints.devices import DEVICES
-from congrua.flow.fpga import estimates
-from congrua.hw.cost.inventory import CIRCUITS, Inventory, Terms, fit
-from congrua.units.registry import UNITS
+from congrua.hw.cost.inventory import CIRCUITS, Parts, Terms, Weights
 
 # A part is counted so that its weight is about 1. This much holds it there, against few samples.
 _PULL = 0.12
@@ -19,13 +17,9 @@ _SHARE_WITHIN = 0.9
 Errors = dict[str, float]
 
 
-def _inventory(sample: Sample) -> Inventory:
-    return UNITS[sample["unit"]].resources(config_of(sample)).inventory
-
-
-def _weights(rows: list[tuple[Terms, float]]) -> dict[str, float]:
-    """The least squares of the relative errors, with no weight below zero."""
-    parts = sorted({part for terms, _ in rows for part, amount in terms.items() if amount})
+def _solved(rows: list[tuple[Terms, float]]) -> Terms:
+    """The least squares of the relative errors. A part that was zero in every sample gets 1."""
+    parts = sorted({part for terms, _ in rows for part in terms})
     shares = np.array([[terms.get(part, 0) / real for part in parts] for terms, real in rows])
     matrix = np.vstack([shares, _PULL * np.eye(len(parts))])
     wanted = np.concatenate([np.ones(len(rows)), np.full(len(parts), _PULL)])
@@ -33,38 +27,45 @@ def _weights(rows: list[tuple[Terms, float]]) -> dict[str, float]:
     return {part: round(float(weight), 3) for part, weight in zip(parts, found, strict=True)}
 
 
-def refit(samples: list[Sample]) -> None:
-    """Changes `fit()` in place, since other kinds rest on the circuits, and delays on the LUTs."""
+def fitted(samples: list[Sample]) -> Weights:
+    """The circuits come first, since other kinds rest on them, and delays rest on the LUTs."""
     groups = defaultdict(list)
-    for sample in samples:
-        parts = _inventory(sample)
+    for sample in (x for x in samples if x["purpose"] in ("fit", "preset") and "luts" in x):
+        parts = Parts(**sample["parts"])
         real = {"luts": sample["luts"], "ffs": sample["ffs"]}
         real |= {"ns": 1000 / sample["fmax_mhz"]} if "fmax_mhz" in sample else {}
         for figure, amount in real.items():
-            groups[figure, parts.kind, DEVICES[sample["device"]].family].append((parts, amount))
-    weights = fit()["weights"] = {}
+            groups[figure, parts.kind, parts.family].append((parts, amount))
+    weights: Weights = {}
     for key in sorted(groups, key=lambda key: (key[0] == "ns", key[1] != CIRCUITS, key)):
         figure, kind, family = key
-        rows = [(parts.terms(family, figure), amount) for parts, amount in groups[key]]
-        weights.setdefault(kind, {}).setdefault(family, {})[figure] = _weights(rows)
+        rows = [(parts.terms(figure, weights), amount) for parts, amount in groups[key]]
+        weights.setdefault(kind, {}).setdefault(family, {})[figure] = _solved(rows)
+    return weights
 
 
-def misses(sample: Sample) -> Errors:
-    """How far each estimate lies above the tools' figure."""
-    row = estimates.figures(config_of(sample), DEVICES[sample["device"]])
-    pairs = {
-        key: (row[f"{key}_estimate"], sample[key]) for key in sample if f"{key}_estimate" in row
-    }
-    return {key: x - real if key in COUNTED else x / real - 1 for key, (x, real) in pairs.items()}
+def misses(sample: Sample, weights: Weights) -> Errors:
+    """How far each estimate lies from the tools' figure."""
+    parts = Parts(**sample["parts"])
+    shares = {key: round(parts.estimate(key, weights)) / sample[key] for key in ("luts", "ffs")}
+    if "fmax_mhz" in sample:
+        shares["fmax_mhz"] = round(1000 / parts.estimate("ns", weights), 1) / sample["fmax_mhz"]
+    counts = {key: abs(sample["counted"][key] - sample[key]) for key in COUNTED}
+    return {key: abs(share - 1) for key, share in shares.items()} | counts
 
 
-def errors(samples: list[Sample]) -> Errors:
-    """The worst for what is counted, and else what nine designs in ten are within."""
-    found = defaultdict(list)
-    for sample in samples:
-        for key, miss in misses(sample).items():
-            found[key].append(abs(miss))
-    return {
-        key: round(max(x) if key in COUNTED else sorted(x)[ceil(_SHARE_WITHIN * len(x)) - 1], 3)
-        for key, x in found.items()
-    }
+def errors(samples: list[Sample], weights: Weights) -> dict[str, dict[str, Errors]]:
+    """By unit and family: the worst miss of a count, and else what nine in ten are within."""
+    found: dict[str, dict[str, Errors]] = {}
+    for kind in KINDS:
+        missed = defaultdict(list)
+        for x in samples:
+            if x["unit"] in kind and x["purpose"] == "check" and "luts" in x:
+                for key, miss in misses(x, weights).items():
+                    missed[x["parts"]["family"], key].append(miss)
+        own: dict[str, Errors] = {}
+        for (family, key), each in missed.items():
+            place = -1 if key in COUNTED else ceil(_SHARE_WITHIN * len(each)) - 1
+            own.setdefault(family, {})[key] = round(sorted(each)[place], 3)
+        found |= dict.fromkeys(kind, own)
+    return found

@@ -11,13 +11,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from samples import fingerprint
+
 import congrua
 from congrua import BinaryConfig
 from congrua.constraints.boards import BOARDS
 from congrua.constraints.devices import DEVICES, REFERENCE
-from congrua.flow.verilog.source import unit_source
 from congrua.model.design.presets import PRESETS
-from congrua.support.cache import digest
 from units import SEEDS, whole_shape
 
 BASELINE = Path(__file__).with_name("presets.json")
@@ -46,14 +46,14 @@ def measure(name: str) -> dict[str, Any]:
     found = congrua.synthesize(config, device, route=bool(device.route), seed=seed)
     job, spent = _job(config)
     about = {"device": device.name, "parameters": config.parameters(), "job": job}
-    about |= {"verilog": digest(unit_source(config)), "tools": list(found.tools), "seed": seed}
+    about |= {"verilog": fingerprint(config), "tools": list(found.tools), "seed": seed}
     return about | found.figures() | {"cycles": spent}
 
 
 def routed_clock(name: str) -> tuple[float, list[str]]:
-    """The kept clock if it is that of this very Verilog, and otherwise a new one."""
+    """The kept clock if only the Verilog's comments have changed, and otherwise a new one."""
     entry = kept().get(name, {})
-    if entry.get("verilog") != digest(unit_source(PRESETS[name])):
+    if entry.get("verilog") != fingerprint(PRESETS[name]):
         print(
             f"{name} has changed since it was last routed, so it is routed again", file=sys.stderr
         )

@@ -1,6 +1,6 @@
 """The estimates against what the tools made of designs that they were not fitted to."""
 
-import json
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -8,14 +8,17 @@ import pytest
 import congrua
 from congrua.constraints.boards import BOARDS
 from congrua.constraints.devices import DEVICES
+from congrua.families.known import FAMILIES
 from congrua.flow.bundle import generate
 from congrua.flow.fpga import estimates
+from congrua.hw.cost.inventory import Inventory, fit
 from congrua.model.design.presets import PRESETS
 from congrua.units.registry import UNITS
 
-SAMPLES = Path(__file__).parents[2] / "bench" / "samples.jsonl"
+BENCH = Path(__file__).parents[2] / "bench"
 PAGE = Path(__file__).parents[2] / "docs" / "explore.md"
 ARRAYS = "gauss", "lift", "processor"  # they share their weights and their errors
+ESTIMATED = [name for name, unit in UNITS.items() if unit.is_built_in and unit.resources]
 
 
 def estimated(unit, device, **parameters):
@@ -23,29 +26,75 @@ def estimated(unit, device, **parameters):
     return estimates.estimate(config, DEVICES[device])
 
 
-def held_out(unit, device):
-    samples = map(json.loads, SAMPLES.read_text().splitlines())
-    pooled = ARRAYS if unit in ARRAYS else [unit]
-    wanted = [(name, "check", device) for name in pooled]
-    return [x for x in samples if (x["unit"], x["purpose"], x["device"]) in wanted]
+@pytest.fixture
+def samples(monkeypatch):
+    """The module bench/samples.py."""
+    monkeypatch.syspath_prepend(BENCH)
+    return import_module("samples")
 
 
-@pytest.mark.parametrize("device", ["ecp5-85f", "xc7"])
-@pytest.mark.parametrize("unit", [unit for unit in UNITS if unit not in ARRAYS[1:]])
-def test_the_published_errors_are_those_on_the_held_out_designs(unit, device):
-    misses = []
-    for real in held_out(unit, device):
-        area, _ = estimated(real["unit"], device, **real["parameters"])
-        assert (area.dsps, abs(area.brams - real["brams"]) <= 1) == (real["dsps"], True), real
-        misses.append(abs(area.luts / real["luts"] - 1))
-    published = estimates.errors(unit, DEVICES[device])["luts"]
-    assert len(misses) >= 10
-    assert sum(miss < published + 0.001 for miss in misses) >= 0.9 * len(misses)
-    assert published <= 0.15
-    (row,) = (
-        x for x in PAGE.read_text().split("## Workloads")[0].splitlines() if f"| `{unit}`" in x
-    )
-    assert f"| {published:.0%} |" in row
+@pytest.mark.parametrize("unit", ESTIMATED)
+def test_the_hardware_is_what_its_estimate_was_last_confirmed_on(unit, samples):
+    assert unit in samples.SENTINELS, f"give {unit} its SENTINELS in bench/designs.py"
+    kept = [x for x in samples.kept() if (x["unit"], x["purpose"]) == (unit, "sentinel")]
+    stale = f"{unit}'s estimate may be stale: run `python bench/estimates.py --confirm {unit}`"
+    assert [x["parameters"] for x in kept] == samples.SENTINELS[unit], stale
+    for sample in kept:
+        assert samples.described(sample) == sample, stale
+
+
+def test_a_fingerprint_sees_the_logic_and_not_its_comments(samples, monkeypatch):
+    monkeypatch.setattr(samples, "unit_source", lambda text: text)
+    plain = samples.fingerprint("assign x = a + b;\n")
+    assert samples.fingerprint("// Adds.\nassign x = a + b;  // two\n") == plain
+    assert samples.fingerprint("assign x = a - b;\n") != plain
+
+
+def test_the_weights_and_errors_follow_from_the_samples_alone(samples):
+    pytest.importorskip("scipy")
+    fitting, kept = import_module("fitting"), samples.kept()
+    assert all(sample["tools"] for sample in kept if "luts" in sample)
+    assert fitting.fitted(kept) == fit()["weights"]
+    assert fitting.errors(kept, fit()["weights"]) == fit()["errors"]
+
+
+@pytest.mark.parametrize("unit", [unit for unit in fit()["errors"] if unit not in ARRAYS[1:]])
+def test_the_manual_has_the_measured_errors(unit):
+    table = PAGE.read_text().split("## Workloads")[0].splitlines()
+    (row,) = (x for x in table if x.startswith(f"| `{unit}`"))
+    for device in "ecp5-85f", "xc7":
+        errors = estimates.errors(unit, DEVICES[device])
+        assert (errors["luts"] <= 0.15, errors["dsps"], errors["brams"] <= 1) == (True, 0, True)
+        assert f"| {errors['luts']:.0%} | {errors['ffs']:.0%} | {errors['brams']} |" in row
+
+
+def test_blocks_are_still_counted_as_yosys_counted_them(samples):
+    """A design whose gates have changed since it was measured is no evidence, and is left out."""
+    compared = 0
+    for sample in (x for x in samples.kept() if x["purpose"] == "check"):
+        today = samples.inventory_of(sample)
+        if today["parts"]["gates"] == sample["parts"]["gates"]:
+            assert today["counted"] == sample["counted"], sample["parameters"]
+            compared += 1
+    assert compared >= 40
+
+
+def test_a_part_without_a_weight_is_an_error():
+    found = Inventory("mac")
+    found.add("control", luts=100)
+    found.add("renamed", luts=0)
+    assert found.resources().luts == round(100 * fit()["weights"]["mac"]["ecp5"]["luts"]["control"])
+    found.add("renamed", luts=1)
+    with pytest.raises(LookupError, match="'renamed' of mac has no weight for luts on ecp5"):
+        found.resources().logic()
+
+
+@pytest.mark.parametrize("unit", ESTIMATED)
+def test_every_part_has_a_weight_on_every_family(unit):
+    presets = [config for config in PRESETS.values() if config.unit == unit]
+    for config in (*UNITS[unit].test_configs, *presets):
+        found = UNITS[unit].resources(config)
+        assert min(found.mhz, found.cells, *(found.logic(family)[0] for family in FAMILIES)) > 0
 
 
 @pytest.mark.parametrize(
@@ -59,6 +108,13 @@ def test_the_published_errors_are_those_on_the_held_out_designs(unit, device):
 def test_designs_far_from_the_presets(unit, device, parameters, yosys):
     area, _ = estimated(unit, device, **parameters)
     assert (area.luts, area.dsps, area.brams) == (pytest.approx(yosys[0], rel=0.1), *yosys[1:])
+
+
+def test_a_relay_shortens_the_drains_delay_line():
+    """The reducer takes 18 cycles, of which the relay is one, so 16 words are enough."""
+    config = congrua.GaussConfig(width=20, lanes=17, reduction="barrett", dsp="none", size=13)
+    memories = UNITS["gauss"].resources(config).memories
+    assert [x.depth for x in memories if x.name == "drain's delay"] == [16]
 
 
 def test_a_search_prefers_time_to_cycles():
