@@ -61,15 +61,9 @@ def build(
     target = load_board(board)
     if hardware.config is None:
         hardware = replace(hardware, preset=hardware.preset or target.preset)
+    config = cast(ProcessorConfig, hardware.for_unit("processor"))
     with reporting():
-        built = bitstream.build(
-            target,
-            output,
-            cast(ProcessorConfig, hardware.for_unit("processor")),
-            baud=baud,
-            seed=seed,
-            ip=ip,
-        )
+        built = bitstream.build(target, output, config, baud=baud, seed=seed, ip=ip)
     if as_json:
         figures = built.area.figures() | {"fmax_mhz": built.fmax_mhz} if built.area else {}
         paths = {

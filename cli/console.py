@@ -4,15 +4,17 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from contextvars import ContextVar
+from pathlib import Path
 from threading import Event, Thread
 from typing import Any, TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from ..support.output import write_files
 from ..support.progress import Listener, listening
 
 _LOG_SECONDS = 5
@@ -21,6 +23,12 @@ _json_output: ContextVar[TextIO] = ContextVar("json_output")
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def save(files: Mapping[Path, str | bytes]) -> None:
+    write_files(files)
+    for path in files:
+        say(f"wrote {path}")
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -33,7 +41,7 @@ def only_json() -> Iterator[None]:
     with ExitStack() as stack:
         output: TextIO = sys.stdout
         if sys.stdout is sys.__stdout__ is not None:  # a plug-in also runs in worker processes
-            sys.stdout.flush()
+            output.flush()
             output = stack.enter_context(os.fdopen(os.dup(1), "w"))
             stack.callback(os.dup2, output.fileno(), 1)
             os.dup2(2, 1)
@@ -50,7 +58,7 @@ class Notes(Listener):
 
 
 class _Status(Notes):
-    """The task in hand. A simulation's share outlasts its tasks, until it reaches 1."""
+    """The current task, and a simulation's share of its cycles, which is kept until it is 1."""
 
     def __init__(self) -> None:
         self.task, self.done, self.total = "", 0, 0
@@ -65,7 +73,7 @@ class _Status(Notes):
         self.changed()
 
     def changed(self) -> None:
-        """For a display that follows at once."""
+        """A hook for a display that follows each change."""
 
     def count(self) -> str:
         parts = [f"{self.done}/{self.total}"] if self.total else []
@@ -91,7 +99,7 @@ class _Bar(_Status):
 
 @contextmanager
 def _logged() -> Iterator[None]:
-    """For a file or a pipe: a line now and then, however long one step takes."""
+    """Logs progress to a file or a pipe: a line now and then, however long one step takes."""
     status, ended, start = _Status(), Event(), time.monotonic()
 
     def log() -> None:

@@ -21,11 +21,13 @@ class Plan:
     workload: Annotated[
         str | None, Option(metavar="A", help="A system's file, as solve takes it.")
     ] = None
-    rhs: Annotated[str | None, Option(metavar="B", help="Its right-hand sides.")] = None
+    rhs: Annotated[str | None, Option(metavar="B", help="The workload's right-hand sides.")] = None
     order: Annotated[
         int | None, Option(help="Instead of a file: the order.", show_default="64")
     ] = None
-    bits: Annotated[int | None, Option(help="And the bits of an entry.", show_default="16")] = None
+    bits: Annotated[
+        int | None, Option(help="With --order: an entry's bits.", show_default="16")
+    ] = None
     method: Annotated[str, Option(metavar="NAME", help="auto, rns or lift.")] = "auto"
     device: DeviceName = REFERENCE
     synth: Annotated[bool, Option("--synth", help="Add Yosys's area.")] = False

@@ -24,7 +24,7 @@ _SOURCES = {
     "preset": Parameter("preset", f"Sets them all: {', '.join(PRESETS)}.", metavar="NAME"),
     "config": Parameter("config", "Sets them all from a TOML file or a manifest.", metavar="FILE"),
 }
-_GIVES_WAY = "order", "bits"  # explore's workload, to a unit that has such a parameter
+_GIVES_WAY = "order", "bits"  # explore's flags, which yield to a unit's of the same name
 _METAVARS = {int: "N", float: "X", str: "TEXT"}
 
 
@@ -49,7 +49,7 @@ class Hardware:
 
 
 class Axes(Hardware):
-    """The same, where each flag takes a list or a range of values."""
+    """`Hardware` for a sweep, where each flag takes a list or a range of values."""
 
 
 def with_flags(*shown: str, hidden: Iterable[str] = ()) -> Callable[[Command], Command]:
@@ -106,7 +106,7 @@ def flattened(command: Command, shown: Records = (), hidden: Records = ()) -> Co
 
 
 def _merged(records: Records) -> dict[str, Parameter]:
-    """Where units mean different things by one flag, its help says each."""
+    """The units' flags. Where they mean different things by one, its help gives each meaning."""
     flags: dict[str, Parameter] = {}
     for record in records:
         for name, each in record.flags.items():

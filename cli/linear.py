@@ -9,10 +9,9 @@ from ..host import linear, stacks
 from ..host.files.formats import FORMATS
 from ..host.files.options import DECIMALS, DELIMITERS, RADICES, ReadOptions
 from ..host.files.reader import load_matrix
+from ..host.options import METHODS
 from ..host.results import Solution, Stack
 from ..host.rings import chosen_ring
-from ..host.solver.job import METHODS
-from ..model.arithmetic.expressions import parse_modulus
 from ..model.binary.field import BinaryField
 from ..support.errors import InputError
 from ..support.loading import display_name
@@ -90,12 +89,10 @@ def _run(
     hardware: Hardware,
     fold: int | None = None,
 ) -> Any:
-    """`files` maps each of the call's arguments to a path and how to read it."""
+    """Reads the `files`, each a path and its options, makes the call, and shows its result."""
     output.check()
     choices: Any = asdict(solver) | hardware.flags
     choices |= {"preset": hardware.preset, "config": hardware.config}
-    if solver.modulus is not None:
-        choices["modulus"] = parse_modulus(solver.modulus)
     ring, matrices = chosen_ring(choices), []
     stacked = name in _FOR_STACKS  # until A shows that it is a matrix
     with reporting():

@@ -16,8 +16,6 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Jobs = Annotated[
     int | None, Option(min=1, help="Processes to run at once.", show_default="one a core")
 ]
-
-
 EngineName = Annotated[
     str | None,
     Option(metavar="NAME", help=f"One of {', '.join(ENGINES)}.", show_default="verilator"),
@@ -32,6 +30,7 @@ Liberty = Annotated[
     str | None,
     Option(metavar="FILE", help="Instead of a device: standard cells, by Yosys and OpenSTA."),
 ]
+Baud = Annotated[int | None, Option(help="The port's rate.", show_default=str(DEFAULT_BAUD))]
 Seed = Annotated[int, Option(min=0, help="The placer's seed.")]
 
 
@@ -42,9 +41,7 @@ class Where:
         str | None,
         Option(metavar="DEVICE", help="Use the board on a serial port, or at udp://HOST:PORT."),
     ] = None
-    baud: Annotated[int | None, Option(help="The port's rate.", show_default=str(DEFAULT_BAUD))] = (
-        None
-    )
+    baud: Baud = None
 
 
 UNIT_HELP = (
@@ -52,7 +49,6 @@ UNIT_HELP = (
 )
 Unit = Annotated[str, Argument(metavar="UNIT", help=UNIT_HELP)]
 Folder = Annotated[Path, Option("-o", "--output", metavar="DIR", help="The folder to write to.")]
-
 Bus = Annotated[
     str | None, Option(metavar="|".join(BUSES), help="Put the unit behind registers on this bus.")
 ]

@@ -21,7 +21,7 @@ app = Typer(help="Rational arithmetic on Kornerup and Matula's units.", no_args_
 # Lets -3/4 through as an argument. A mistyped flag then fails as a number or as one too many.
 _NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
 X = Annotated[str, Argument(metavar="X", help="An integer, a fraction or a decimal.")]
-Y = Annotated[str, Argument(metavar="Y", help="Likewise.")]
+Y = Annotated[str, Argument(metavar="Y", help="An integer, a fraction or a decimal.")]
 
 
 @dataclass
@@ -38,7 +38,9 @@ class RationalFlags(Where):
         int | None, Option(help="Bits of an operand's terms.", show_default="fits")
     ] = None
     preset: Annotated[str | None, Option(help="Take the format from a preset.")] = None
-    config: Annotated[str | None, Option(help="Take it from a TOML file or a manifest.")] = None
+    config: Annotated[
+        str | None, Option(help="Take the format from a TOML file or a manifest.")
+    ] = None
     as_json: Json = False
 
 
@@ -88,9 +90,9 @@ def _binary(name: str, summary: str) -> None:
 
 _unary("round", "The mediant rounding of X into the format.")
 _binary("add", "X + Y, rounded. An operand that is not in the format is rounded first.")
-_binary("sub", "X - Y, likewise.")
-_binary("mul", "X times Y, likewise.")
-_binary("div", "X divided by Y, likewise.")
+_binary("sub", "X - Y, rounded as for add.")
+_binary("mul", "X times Y, rounded as for add.")
+_binary("div", "X divided by Y, rounded as for add.")
 _binary("compare", "-1, 0 or 1 as X is below, at or above Y.")
 _unary("cf", "The partial quotients and convergents of X.")
 

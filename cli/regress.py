@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 
 from ..support.errors import InputError
 from ..support.output import check_writable, write_files
-from .console import print_json, reporting, say
+from .console import print_json, reporting, save, say
 from .flags import Hardware
 from .options import Bus, Jobs, Json, Scheduler
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def _report(outcome: "Outcome", *, is_result: bool) -> None:
-    """In a terminal, the line goes the way of notes, which keeps it clear of the progress bar."""
+    """Prints a case's verdict. In a terminal it goes with the notes, clear of the progress bar."""
     line = f"{'PASS' if outcome.passed else 'FAIL'} {outcome.case.name}"
     if is_result and not (sys.stdout.isatty() and sys.stderr.isatty()):
         print(line, flush=True)
@@ -98,9 +98,6 @@ def regress(
 
     if junit:
         write_files({junit: regression.junit(outcomes)})
-    dumps = {Path("waves", f"{o.case.name}-{seed}.vcd"): o.waves for o in outcomes if o.waves}
-    write_files(dumps)
-    for path in dumps:
-        say(f"wrote {path}")
+    save({Path("waves", f"{o.case.name}-{seed}.vcd"): o.waves for o in outcomes if o.waves})
     if failures:
         raise Exit(1)

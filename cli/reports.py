@@ -14,8 +14,8 @@ from typer import Option
 
 from ..exploration.report import Report, draw
 from ..support.errors import InputError
-from ..support.output import check_writable, write_files
-from .console import print_json, say
+from ..support.output import check_writable
+from .console import print_json, save
 from .options import Json
 
 _PLAIN_ROWS = 200  # Rich takes seconds to lay out a longer table
@@ -53,13 +53,11 @@ class ReportOutput:
             files[self.html] = report.html()
         if self.plot:
             files[self.plot] = draw(report.plots[0], self.plot.suffix.lower()[1:])
-        write_files(files)
-        for path in files:
-            say(f"wrote {path}")
+        save(files)
 
 
 def _print_table(report: Report) -> None:
-    """No figure is ever cut short: a table that is wider than the terminal is printed plainly."""
+    """Prints the table: plainly if it is wider than the terminal, so that no figure is cut."""
     headings, cells = list(report.columns.values()), report.cells()
     widths = [max(map(len, column)) for column in zip(headings, *cells, strict=True)]
     console = Console()

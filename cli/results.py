@@ -10,13 +10,13 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..host.files import writer
+from ..host.options import RESIDUE_METHODS
 from ..host.results import Nullspace, Result, Solution, Stack, nullity
-from ..host.solver.job import RESIDUE_METHODS
 from ..host.systolic import UNIT as SYSTOLIC
 from ..model.arithmetic.exact import parse_number, rounded_decimal, to_text
 from ..support.errors import InputError
-from ..support.output import check_writable, write_files
-from .console import print_json, reporting, say
+from ..support.output import check_writable
+from .console import print_json, reporting, save, say
 from .options import Json
 
 _LONGEST_DETAIL = 20
@@ -62,17 +62,18 @@ class Output:
             raise InputError("--output-format needs -o FILE")
 
     def check_stack(self, command: str) -> None:
-        kind = writer.output_format(self.output, self.output_format) if self.output else None
-        if command == "solve" and kind in ("csv", "mtx"):
+        if command == "solve" and (kind := self._kind()) in ("csv", "mtx"):
             raise InputError(f"a stack's solutions are no matrix: write text or JSON, not {kind}")
+
+    def _kind(self) -> str:
+        return writer.output_format(self.output, self.output_format) if self.output else "text"
 
     def _described(self, result: Result, key: str) -> tuple[dict[str, Any], str]:
         """The JSON object, and the lines of decimals if any were asked for.
 
         Only JSON has a solution's null space, so it is not made for any other output.
         """
-        kind = self.output and writer.output_format(self.output, self.output_format)
-        if isinstance(result, Solution) and not (self.as_json or kind == "json"):
+        if isinstance(result, Solution) and not (self.as_json or self._kind() == "json"):
             result = replace(result, nullspace=None)
         value, document = getattr(result, key), _document(result)
         if not (digits := self.digits) or value is None or key == "rank":
@@ -82,14 +83,13 @@ class Output:
         return document, writer.aligned(cells, "# ") if any(cells) else ""
 
     def show_stack(self, stack: Stack[Any], key: str) -> None:
-        """As text, determinants are one column, and each solution stands under a heading."""
+        """Shows a stack. As text, determinants are a column, and each solution has a heading."""
         described = [self._described(result, key) for result in stack.results]
         members = [
             {k: x for k, x in each.items() if k not in _OF_THE_STACK} for each, _ in described
         ]
         document = _document(replace(stack, results=[])) | {"results": members}
-        kind = writer.output_format(self.output, self.output_format) if self.output else "text"
-        if kind == "json":
+        if (kind := self._kind()) == "json":
             text = json.dumps(document) + "\n"
         elif key == "det":
             with reporting():
@@ -101,8 +101,7 @@ class Output:
                 for k, (each, decimals) in enumerate(described, 1)
             )
         if self.output:
-            write_files({self.output: text})
-            say(f"wrote {self.output}")
+            save({self.output: text})
         if self.as_json:
             print_json(document)
             return
@@ -117,23 +116,16 @@ class Output:
         document, decimals = self._described(result, key)
 
         if self.output and value is not None:
-            kind = writer.output_format(self.output, self.output_format)
+            kind = self._kind()
             with reporting():
                 text = writer.format_matrix(rows, len(rows[0]) if rows else unknowns, kind)
             extra = decimals if kind == "text" else ""
-            write_files(
-                {self.output: json.dumps(document) + "\n" if kind == "json" else text + extra}
-            )
-            say(f"wrote {self.output}")
+            save({self.output: json.dumps(document) + "\n" if kind == "json" else text + extra})
         if self.as_json:
             print_json(document)
         else:
-            print(
-                "" if self.output else writer.aligned(_mapped(rows, to_text)),
-                decimals,
-                sep="",
-                end="",
-            )
+            table = "" if self.output else writer.aligned(_mapped(rows, to_text))
+            print(table + decimals, end="")
             _summarise(result)
 
 

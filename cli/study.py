@@ -46,7 +46,9 @@ def growth(
     order: Annotated[
         int | None, Option(help="Instead of a file: the order.", show_default="12")
     ] = None,
-    bits: Annotated[int | None, Option(help="And the bits of an entry.", show_default="16")] = None,
+    bits: Annotated[
+        int | None, Option(help="With --order: an entry's bits.", show_default="16")
+    ] = None,
     width: Annotated[
         str, Option(metavar="VALUES", help="Count primes of these widths.")
     ] = "12,16,18,24,32,64",

@@ -27,7 +27,7 @@ _PLAIN = {int, float, str, bool, Decimal, type(fraction(1))}
 
 
 def exact_value(value: Any) -> Exact:
-    """A binary float is taken at its exact value, so 0.1 is not 1/10; the string "0.1" is."""
+    """Any library's number as an exact one. The float 0.1 is not 1/10; the string "0.1" is."""
     if isinstance(value, Integral | np.bool_) or (type(value) not in _PLAIN and _modulus(value)):
         return int(value)
     if isinstance(value, str | Decimal):
@@ -42,12 +42,12 @@ def exact_value(value: Any) -> Exact:
 
 
 def is_binary_float(value: Any) -> bool:
-    """Python's and numpy's, gmpy2's, and mpmath's and SymPy's, which both have `_mpf_`."""
+    """Whether it is a float of Python or numpy, or one with `_mpf_`: gmpy2, mpmath or SymPy."""
     return isinstance(value, float | np.floating) or hasattr(value, "_mpf_")
 
 
 def _ratio(value: Any) -> Exact:
-    """Fractions, Slashes, and the rationals of gmpy2, FLINT and SymPy."""
+    """The value of a Fraction, a Slash, or a rational of gmpy2, FLINT or SymPy."""
     try:
         p, q = (index(x() if callable(x) else x) for x in (value.numerator, value.denominator))
     except TypeError:
@@ -120,19 +120,27 @@ def _moduli(data: Any, depth: int) -> Iterator[Ring]:
                 yield from _moduli(item, depth - 1)
 
 
-def field_of(matrices: Iterable[Any]) -> Ring | None:
+def field_of(matrices: Iterable[Any], name: str) -> Ring | None:
     """The ring that these matrices bring with them, or None if they are over the rationals."""
-    found = sorted(
-        {modulus for matrix in matrices for modulus in _moduli(matrix, 2)},
-        key=str,
-    )
+    try:
+        found = {modulus for matrix in matrices for modulus in _moduli(matrix, 2)}
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return only_ring(found, name)
+
+
+def only_ring(rings: set[Ring], name: str) -> Ring | None:
+    """The one ring of the entries of the matrix or stack `name`, if they have any."""
+    found = sorted(rings, key=str)
     if len(found) > 1:
         if isinstance(found[0], int) and isinstance(found[1], int):
-            raise InputError(f"the entries are modulo both {found[0]} and {found[1]}")
-        raise InputError(f"some entries are {within(found[0])}, and some {within(found[1])}")
+            raise InputError(f"{name}: the entries are modulo both {found[0]} and {found[1]}")
+        some, others = (f"modulo {x}" if isinstance(x, int) else f"in {x}" for x in found[:2])
+        raise InputError(f"{name}: some entries are {some}, and some {others}")
     return found[0] if found else None
 
 
-def within(ring: Ring) -> str:
-    """For a message: where entries are."""
-    return f"modulo {to_text(ring)}" if isinstance(ring, int) else f"in {ring}"
+def has_entries(name: str, ring: Ring) -> str:
+    """The sentence that says which ring a matrix's entries are in."""
+    where = f"modulo {to_text(ring)}" if isinstance(ring, int) else f"in {ring}"
+    return f"{name} has entries {where}"

@@ -1,25 +1,20 @@
 """Exact linear algebra on any engine."""
 
-from collections.abc import Set
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from fractions import Fraction
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..model.arithmetic.exact import fraction
-from ..model.arithmetic.integers import narrowed
 from ..support.errors import InputError
-from ..units.registry import UNITS
-from .elements import field_elements
-from .matrices import (
-    MatrixLike,
-    clear_denominators,
-    exact_matrix,
-    matrix_and_field,
-    side_by_side,
-    widened,
-)
-from .options import Options, solver_call
+from ..support.plain import takes_numpy
+from ..support.turns import turn_at
+from . import systolic
+from .device.run import Report
+from .matrices import MatrixLike, exact_matrix, matrix_and_field
+from .options import Call, Options, parse_call
+from .processor import ProcessorJob
 from .results import (
     Deferred,
     DeferredBasis,
@@ -31,14 +26,12 @@ from .results import (
     Solution,
     check_size,
 )
-from .rings import adopt_ring
-from .solver import alternatives, methods, rns
-from .solver.binary import binary_echelon, is_binary
-from .solver.echelon import Echelon, echelon, proved_rank
-from .solver.job import RESIDUE_METHODS, Job
-from .solver.modular import reduction
+from .solver.binary import BinaryJob
+from .solver.echelon import Echelon
+from .stacked import Parts, Systems
 
-_KNOWN = {*Options.__annotations__, *UNITS["processor"].flags, *UNITS["binary"].flags}
+UnitJob = BinaryJob | systolic.SystolicJob | ProcessorJob
+
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 
@@ -46,25 +39,39 @@ class ShapeError(InputError):
     """A matrix has the wrong shape for what is asked of it."""
 
 
-@solver_call
+@contextmanager
+def chosen_unit(call: Call, parts: Parts) -> Iterator[UnitJob]:
+    """The job on the unit that suits a call. It has its board or transport to itself meanwhile."""
+    systems, backend = Systems(parts, call.field.modulus), call.backend
+    core = backend.port if backend.transport is None else backend.transport
+    with turn_at(core), ExitStack() as resources:
+        if call.unit == "binary":
+            yield BinaryJob(call, systems, resources)
+        elif systems.is_stack and (array := systolic.design(call, systems)):
+            yield systolic.SystolicJob(call, systems, resources, array)
+        else:
+            yield ProcessorJob(systolic.on_processor(call), systems, resources)
+
+
+@takes_numpy
 def solve(a: MatrixLike, b: MatrixLike | None = None, **options: Unpack[Options]) -> Solution:
     """Solves a x = b. Without `b`, the last column of `a` is the right-hand side.
 
     `b` is a matrix with a column for each system, or one right-hand side as a row or a flat list.
     """
-    parts = _taken({"A": a} if b is None else {"A": a, "B": b}, options)
+    call, parts = _parsed({"A": a} if b is None else {"A": a, "B": b}, options)
     matrix, rhs = _system(parts["A"], parts.get("B"))
     check_size("the solution", matrix.shape[1], rhs.shape[1])
-    form, report = _echelon({"A": matrix, "B": rhs}, options)
+    form, report = _echelon(call, {"A": matrix, "B": rhs})
     return solution(form, matrix.shape[1], rhs.shape[1], report)
 
 
-def solution(form: Echelon, unknowns: int, sides: int, report: dict[str, Any]) -> Solution:
-    """What the form of a matrix, with its right-hand sides beside it, says of their system."""
+def solution(form: Echelon, unknowns: int, sides: int, report: Report) -> Solution:
+    """A system's solution, from the form of its matrix with the right-hand sides beside it."""
     if form.pivots and form.pivots[-1] >= unknowns:
         return Solution(status="none", x=None, nullspace=None, **report)
     nullity = unknowns - len(form.pivots)
-    numerators, denominator = (form.without(nullity) if nullity else form).over_one_denominator()
+    numerators, denominator = form.over_one_denominator(slice(nullity, None))
     if nullity:
         found = dict(zip(form.pivots, numerators, strict=True))
         numerators = [found.get(unknown, [0] * sides) for unknown in range(unknowns)]
@@ -76,49 +83,45 @@ def solution(form: Echelon, unknowns: int, sides: int, report: dict[str, Any]) -
     return Solution(status="unique", nullspace=None, **report)
 
 
-@solver_call
+@takes_numpy
 def det(a: MatrixLike, **options: Unpack[Options]) -> Determinant:
     """The determinant of a square matrix."""
-    matrix = _square(_taken({"A": a}, options)["A"], "a determinant")
-    if is_binary(options):
-        form, report = binary_echelon({"A": matrix}, options)
-        return Determinant(det=fraction(form.det), **report)
-    with Job(options) as job:
-        (matrix,), scale = _integers(job, {"A": matrix})
-        return Determinant(det=fraction(determinant(job, matrix), scale), **job.report())
+    call, parts = _parsed({"A": a}, options)
+    _require_square(parts["A"], "a determinant")
+    with chosen_unit(call, parts) as job:
+        return Determinant(det=job.determinants()[0], **job.report())
 
 
-@solver_call
+@takes_numpy
 def rank(a: MatrixLike, **options: Unpack[Options]) -> Rank:
     """The rank, proved from both sides."""
-    matrix = _taken({"A": a}, options)["A"]
-    if is_binary(options):
-        form, report = binary_echelon({"A": matrix}, options)
-        return Rank(rank=len(form.pivots), **report)
-    with Job(options) as job:
-        (matrix,), _ = _integers(job, {"A": matrix})
-        return Rank(rank=proved_rank(job, matrix), **job.report())
+    with chosen_unit(*_parsed({"A": a}, options)) as job:
+        # The processor can often prove a rank without the whole form.
+        found = job.rank() if isinstance(job, ProcessorJob) else len(job.echelons()[0].pivots)
+        return Rank(rank=found, **job.report())
 
 
-@solver_call
+@takes_numpy
 def rref(a: MatrixLike, **options: Unpack[Options]) -> ReducedForm:
     """The reduced row echelon form."""
-    matrix = _taken({"A": a}, options)["A"]
-    form, report = _echelon({"A": matrix}, options)
-    rows = [[_ZERO] * matrix.shape[1] for _ in matrix]
-    for row, pivot, values in zip(rows, form.pivots, form.entries(), strict=False):
+    call, parts = _parsed({"A": a}, options)
+    form, report = _echelon(call, parts)
+    rows = [[_ZERO] * len(row) for row in parts["A"]]
+    entries = Deferred.of(*form.over_one_denominator()).rows()
+    for row, pivot, values in zip(rows, form.pivots, entries, strict=False):
         row[pivot] = _ONE
         for column, value in zip(form.free, values, strict=True):
             row[column] = value
     return ReducedForm(rref=rows, rank=len(form.pivots), pivots=form.pivots, **report)
 
 
-@solver_call
+@takes_numpy
 def inverse(a: MatrixLike, **options: Unpack[Options]) -> Inverse:
     """The inverse of a square matrix."""
-    matrix = _square(_taken({"A": a}, options)["A"], "an inverse")
-    order = len(matrix)
-    form, report = _echelon({"A": matrix, "I": np.eye(order, dtype=np.uint8)}, options)
+    call, parts = _parsed({"A": a}, options)
+    _require_square(parts["A"], "an inverse")
+    order = len(parts["A"])
+    form, report = _echelon(call, parts | {"I": np.eye(order, dtype=np.uint8)})
     found = sum(pivot < order for pivot in form.pivots)
     if found < order:
         return Inverse(inverse=None, rank=found, **report)
@@ -126,53 +129,29 @@ def inverse(a: MatrixLike, **options: Unpack[Options]) -> Inverse:
     return Inverse(inverse=Deferred.of(*values), rank=found, **report)
 
 
-@solver_call
+@takes_numpy
 def nullspace(a: MatrixLike, **options: Unpack[Options]) -> Nullspace:
     """A basis of the vectors x with a x = 0."""
-    matrix = _taken({"A": a}, options)["A"]
-    rows, columns = matrix.shape
+    call, parts = _parsed({"A": a}, options)
+    rows, columns = parts["A"].shape
     check_size("the null space", max(columns - rows, 0), columns)
-    form, report = _echelon({"A": matrix}, options)
+    form, report = _echelon(call, parts)
     basis = _null_vectors(form, columns).rows()
     return Nullspace(nullspace=basis, rank=len(form.pivots), **report)
 
 
-def _echelon(parts: dict[str, np.ndarray], options: Options) -> tuple[Echelon, dict[str, Any]]:
-    """The form of the parts side by side, and the fields that every result has."""
-    if is_binary(options):
-        return binary_echelon(parts, options)
-    with Job(options) as job:
-        return echelon(job, *_integers(job, parts)[0]), job.report()
+def _echelon(call: Call, parts: Parts) -> tuple[Echelon, Report]:
+    with chosen_unit(call, parts) as job:
+        return job.echelons()[0], job.report()
 
 
-def determinant(job: Job, matrix: np.ndarray) -> int:
-    """Of a matrix of integers, in the job's field."""
-    if job.modulus:
-        return reduction(job, matrix, job.modulus, reduce=False).det % job.modulus
-    if not len(matrix):
-        return 1
-    if job.method not in RESIDUE_METHODS:
-        return alternatives.determinant(job, widened(matrix))
-    value = methods.determinant(job, matrix)
-    if value is None:
-        value = 0 if proved_rank(job, matrix) < len(matrix) else rns.determinant(job, matrix)
-    return value
-
-
-def check_keywords(names: Set[str]) -> None:
-    if unknown := names - _KNOWN:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-
-
-def _taken(given: dict[str, MatrixLike], options: Options) -> dict[str, np.ndarray]:
-    """The exact matrices, not yet `widened`. A field that they bring goes into the options."""
-    check_keywords(options.keys())
+def _parsed(given: dict[str, MatrixLike], options: Options) -> tuple[Call, Parts]:
+    """The checked options, and the exact matrices, which are not yet `widened`."""
     found = {
         name: matrix_and_field(data, name, vector=name == "B", widen=False)
         for name, data in given.items()
     }
-    adopt_ring({name: ring for name, (_, ring) in found.items() if ring}, options)
-    return {name: matrix for name, (matrix, _) in found.items()}
+    return parse_call(options, found)
 
 
 def system(a: MatrixLike, b: MatrixLike | None) -> tuple[np.ndarray, np.ndarray]:
@@ -194,32 +173,13 @@ def _system(matrix: np.ndarray, rhs: np.ndarray | None) -> tuple[np.ndarray, np.
     return matrix, rhs
 
 
-def _square(matrix: np.ndarray, wanted: str) -> np.ndarray:
+def _require_square(matrix: np.ndarray, wanted: str) -> None:
     rows, columns = matrix.shape
     if rows != columns:
         raise ShapeError(f"A is {rows} x {columns}, and only a square matrix has {wanted}")
-    return matrix
-
-
-def _integers(job: Job, parts: dict[str, np.ndarray]) -> tuple[list[np.ndarray], int]:
-    """Integer matrices that are to lie side by side, and the product of their rows' scales.
-
-    Entries of up to 64 bits stay in numpy's own types, where they may have no room for arithmetic.
-    """
-    found, scale = list(parts.values()), 1
-    if job.modulus:
-        found = [field_elements(part, job.modulus, name) for name, part in parts.items()]
-    unknowns = found[0].shape[1]
-    if any(part.dtype == object for part in found):
-        matrix, scale = clear_denominators(side_by_side(found))
-        found = np.hsplit(matrix, [unknowns]) if len(found) > 1 else [matrix]
-    found = list(map(narrowed, found))
-    job.fit(found[0], sum(part.shape[1] for part in found))
-    return found, scale
 
 
 def _null_vectors(form: Echelon, unknowns: int) -> DeferredBasis:
     count = unknowns - len(form.pivots)
-    return DeferredBasis(
-        form.pivots, form.free[:count], *form.first(count).over_one_denominator(-1)
-    )
+    values = form.over_one_denominator(slice(count), sign=-1)
+    return DeferredBasis(form.pivots, form.free[:count], *values)

@@ -10,11 +10,13 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from ..model.arithmetic.exact import Exact, NumberError
-from ..model.arithmetic.integers import narrowed, with_room
+from ..model.arithmetic.exact import Exact, NumberError, to_text
+from ..model.arithmetic.integers import narrowed, residues, with_room
+from ..model.binary.field import BinaryField
 from ..support.errors import InputError
 from ..support.progress import note
-from .foreign import Ring, exact_value, field_of, is_binary_float, plain_rows
+from ..support.wording import excerpt
+from .foreign import Ring, exact_value, field_of, has_entries, is_binary_float, plain_rows
 
 MatrixLike = Any  # rows of numbers or numeric strings, a numpy array, or another library's matrix
 
@@ -42,11 +44,10 @@ def is_series(value: Any) -> bool:
 
 
 def exact_matrix(data: MatrixLike, name: str, *, vector: bool = False) -> np.ndarray:
-    """As `matrix_and_field`, where only a matrix over the rationals will do."""
+    """The exact entries of a matrix over the rationals. One over another ring is refused."""
     matrix, field = matrix_and_field(data, name, vector=vector)
     if field:
-        where = "modulo" if isinstance(field, int) else "in"
-        raise InputError(f"{name} has entries {where} {field}, and this works over the rationals")
+        raise InputError(f"{has_entries(name, field)}, and this works over the rationals")
     return matrix
 
 
@@ -66,10 +67,7 @@ def matrix_and_field(
     plain = plain_rows(data)
     if is_series(plain) and not isinstance(plain, np.ndarray):  # it may be read only once
         plain = [list(row) if isinstance(row, Iterator) else row for row in plain]
-    try:
-        field = field_of([plain] if isinstance(data, list | tuple) else [data, plain])
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    field = field_of([plain] if isinstance(data, list | tuple) else [data, plain], name)
     matrix = _array(plain, name, vector, getattr(data, "shape", ())[1:])
     return widened(matrix) if widen else matrix, field
 
@@ -141,3 +139,47 @@ def clear_denominators(matrix: np.ndarray) -> tuple[np.ndarray, int]:
         cleared[i] = [entry.numerator * (scale // entry.denominator) for entry in row]
         scales.append(scale)
     return with_room(cleared, 0), math.prod(scales)
+
+
+def field_elements(matrix: np.ndarray, prime: int, name: str) -> np.ndarray:
+    """The entries as balanced residues."""
+    if matrix.dtype != object:
+        return residues(matrix, prime)
+    elements = np.empty(matrix.shape, object)
+    for (i, j), entry in np.ndenumerate(matrix):
+        if entry.denominator % prime == 0:
+            raise InputError(
+                f"{name}, row {i + 1}, column {j + 1}: the denominator of {to_text(entry)[:40]} "
+                f"is a multiple of {prime}, so the entry has no value modulo {prime}"
+            )
+        elements[i, j] = entry.numerator * pow(entry.denominator, -1, prime)
+    return residues(elements, prime)
+
+
+def non_element(value: Exact, field: BinaryField) -> str:
+    return (
+        f"{excerpt(to_text(value))} is no element of GF(2^{field.degree}), whose elements are the "
+        f"integers from 0 to {field.order - 1}"
+    )
+
+
+def binary_elements(
+    matrix: np.ndarray, field: BinaryField, name: str, *, reducing: bool = False
+) -> np.ndarray:
+    """The entries as elements of GF(2^m). Each must be one, unless they are `reducing` modulo 2.
+
+    An array that has the field's type and only its elements is not copied.
+    """
+    whole = matrix.dtype != object or not (matrix % 1 != 0).any()
+    if not matrix.size or (whole and int(matrix.min()) >= 0 and int(matrix.max()) < field.order):
+        return matrix.astype(field.dtype, copy=False)
+    if reducing:
+        if matrix.dtype == object:
+            matrix = field_elements(matrix, 2, name)
+        note(f"{name} has entries other than 0 and 1, which are taken modulo 2")
+        return matrix.astype(field.dtype) & 1  # the cast wraps round, and so keeps the lowest bit
+    matrix = widened(matrix)
+    i, j = np.argwhere((matrix < 0) | (matrix >= field.order) | (matrix % 1 != 0))[0].tolist()
+    raise InputError(
+        f"{name}, row {i + 1}, column {j + 1}: {non_element(matrix.item(i, j), field)}"
+    )

@@ -37,7 +37,7 @@ class Evaluation:
     __repr__ = exact_repr
 
     def as_fraction(self) -> Fraction:
-        """Raises ZeroDivisionError if it is not finite."""
+        """The result as a Fraction. Raises ZeroDivisionError if it is not finite."""
         return fraction(self.numerator, self.denominator)
 
 
@@ -54,16 +54,14 @@ def evaluate(expression: str, *, engine: str | None = None, width: int | None = 
         )
 
     def as_input(number: Leaf) -> str:
-        """Numbers go in at the port, so expressions of one form share their hardware."""
+        """Makes a number an input, so that expressions of one form share their hardware."""
         assert not isinstance(number, str)
         values[name := f"x{len(values)}"] = number
         return name
 
     chosen = 1 << ceil_log2(max(needed, _NARROWEST)) if width is None else width
-    config, engine = (
-        OnlineConfig(width=chosen, expression=written(tree, as_input)),
-        choose_engine(engine),
-    )
+    config = OnlineConfig(width=chosen, expression=written(tree, as_input))
+    engine = choose_engine(engine)
     with open_engine(config, engine) as unit:
         words, total = unit.execute(packet := config.packet(values))
     result = from_symbols(words)

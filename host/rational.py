@@ -1,9 +1,9 @@
 """Rational arithmetic on the Kornerup-Matula unit."""
 
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Self, cast
+from typing import cast
 
 from ..model.arithmetic.exact import exact_repr, fraction
 from ..model.arithmetic.expressions import parse_modulus
@@ -16,18 +16,19 @@ from ..model.rational.model import RationalModel
 from ..model.rational.number import Operand, Slash, pair_text, to_pair
 from ..model.rational.systems import MAX_BITS
 from ..sim.engine import Engine
-from ..sim.engines import choose_engine, open_engine
+from ..sim.engines import open_engine
 from ..support.errors import FaultError, InputError
 from ..support.plain import takes_numpy
 from ..support.rounding import ceil_log2
 from ..support.wording import option
 from ..units.settings import ConfigLike, load_settings, merged
-from .device.connection import ConnectedRationalUnit, connect
+from .device.connection import ConnectedRationalUnit
+from .device.run import Backend, Run
 
 
 @dataclass(frozen=True, kw_only=True)
 class RationalResult:
-    """`result` is a Slash from arithmetic and a Fraction otherwise; None if there is no such.
+    """An operation's `result`: a Slash from arithmetic, else a Fraction, or None if none exists.
 
     `exact` says that nothing was rounded, operands included. `flags` are the last operation's.
     """
@@ -43,7 +44,7 @@ class RationalResult:
     __repr__ = exact_repr
 
 
-class RationalUnit:
+class RationalUnit(AbstractContextManager["RationalUnit"]):
     """The unit for one format on one engine. Close it, or use it in a `with`.
 
     Operands are ints, Fractions, floats, Slashes or numeric strings, and are read exactly. One that
@@ -71,15 +72,12 @@ class RationalUnit:
         self._engines: dict[Config, Engine] = {}
         wanted = {"format": self.config.format} if "format" in given else {}
         with ExitStack() as resources:
-            connection = connect(
-                wanted, resources, engine=engine, port=port, baud=baud, transport=transport
-            )
-            if connection:
-                unit = ConnectedRationalUnit(connection)
+            run = Run(Backend(engine, port, baud, transport), resources)
+            if run.transport is not None:
+                unit = ConnectedRationalUnit(run.transport, wanted)
                 self.config = cast(RationalConfig, unit.config)
                 self._engines[self.config] = unit
-            self._may_widen = "width" not in given and not connection
-            self.engine = connection.name if connection else choose_engine(engine)
+            self.engine, self._may_widen = run.engine, "width" not in given and not self._engines
             self._resources = resources.pop_all()
 
     def round(self, x: Operand) -> RationalResult:
@@ -168,7 +166,7 @@ class RationalUnit:
         # No check of a rounding is cheaper than working it out, so the answer is compared.
         if self.engine != "model" and words != RationalModel(config).execute(packet).words:
             raise FaultError
-        return config, words, Cycles(total, total - 1 - len(words))
+        return config, words, Cycles(total, total - len(packet) - len(words))
 
     def _sized(self, bits: int) -> RationalConfig:
         if bits <= self.config.width:
@@ -187,9 +185,6 @@ class RationalUnit:
     def close(self) -> None:
         self._engines.clear()
         self._resources.close()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *details: object) -> None:
         self.close()

@@ -40,7 +40,7 @@ class Deferred(NamedTuple):
 
     @classmethod
     def of(cls, rows: list[list[int]], denominator: int) -> Any:
-        """A result takes this in the place of its `Rows`."""
+        """Rows of numerators over a denominator, which a result takes in the place of `Rows`."""
         return cls(tuple(chain.from_iterable(rows)), denominator, len(rows))
 
     def rows(self) -> Rows:
@@ -112,13 +112,13 @@ def _is_too_large(value: object) -> bool:
 
 
 def nullity(solution: "Solution") -> int:
-    """The number of its free unknowns, without making its null space."""
+    """The number of a solution's free unknowns, without making its null space."""
     basis = object.__getattribute__(solution, "__dict__")["nullspace"]
     return basis.shape[0] if isinstance(basis, DeferredBasis) else len(basis or ())
 
 
 def _integer_array(rows: Rows, name: str, columns: int = 0) -> np.ndarray:
-    """Of int64, or of Python's integers if one is too long. `columns` is for want of a row."""
+    """The rows as an array of integers. `columns` is its width if there are no rows."""
     for i, row in enumerate(rows, 1):
         for j in (j for j, entry in enumerate(row, 1) if entry.denominator != 1):
             raise InputError(
@@ -145,10 +145,10 @@ class Result:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Solution(Result, _Lazy):
-    """`x` has a column for each right-hand side, with free unknowns 0; None if there is none.
+    """What `solve` gives. `x` has a column for each right-hand side, with free unknowns 0.
 
-    It is also `numerators` over one `denominator`, the least positive one. Those come first, and
-    the Fractions are made when `x` is first read. So is the `nullspace`, if there are many.
+    `x` is None if there is no solution, and otherwise `numerators` over the least positive
+    `denominator`. Its Fractions are made when first read, as is the `nullspace` if there are many.
     """
 
     status: Literal["unique", "many", "none"]
@@ -185,7 +185,7 @@ class Rank(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ReducedForm(Result):
-    """`pivots` are the pivot columns, counted from 0."""
+    """What `rref` gives. `pivots` are the pivot columns, counted from 0."""
 
     rref: Rows
     rank: int
@@ -198,7 +198,7 @@ class ReducedForm(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Inverse(Result, _Lazy):
-    """`inverse` is None if the matrix is singular. It is also `numerators` over `denominator`."""
+    """What `inverse` gives, also as `numerators` over `denominator`; None if there is none."""
 
     inverse: Rows | None
     rank: int
@@ -229,6 +229,6 @@ Member = TypeVar("Member", bound=Result)
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Stack(Result, Generic[Member]):
-    """`results` has one for each system, in order. The `cycles` are here, and theirs are 0."""
+    """A stack's `results`, one for each system in order. Only the stack has `cycles`."""
 
     results: list[Member]

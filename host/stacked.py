@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
+from ..model.arithmetic.exact import fraction
 from ..model.arithmetic.integers import with_room
 from ..support.errors import InputError
 from ..support.progress import Listener, listening, note
-from .elements import field_elements
-from .foreign import Ring, field_of, plain_rows, within
-from .matrices import MatrixLike, clear_denominators, is_series, matrix_and_field
+from .foreign import Ring, field_of, only_ring, plain_rows
+from .matrices import MatrixLike, clear_denominators, field_elements, is_series, matrix_and_field
 
 StackLike = MatrixLike  # an array of three dimensions, or a series of matrices of one shape
+Parts = dict[str, np.ndarray]  # matrices or stacks that lie side by side, by name
 
 
 def member(name: str, index: int) -> str:
@@ -56,7 +59,7 @@ def stack_and_field(
         if data.ndim != 3:
             raise InputError(f"{name} must have three dimensions to be a stack, not {data.ndim}")
         stack = by_matrix(data, name, lambda x, place: matrix_and_field(x, place)[0])
-        return stack, field_of([data.reshape(-1)])
+        return stack, field_of([data.reshape(-1)], name)
     if not is_series(data):
         raise InputError(
             f"{name} must be a list of matrices or an array, not a {type(data).__name__}"
@@ -68,11 +71,8 @@ def stack_and_field(
         if matrix.shape != matrices[0].shape:
             its, first = (" x ".join(map(str, x.shape)) for x in (matrix, matrices[0]))
             raise InputError(f"{member(name, index)} is {its}, but matrix 1 is {first}")
-    rings = list(dict.fromkeys(ring for _, ring in found if ring))
-    if len(rings) > 1:
-        raise InputError(f"{name}: some entries are {' and some '.join(map(within, rings[:2]))}")
     stack = np.stack(matrices) if matrices else np.zeros((0, 0, 0), np.int64)
-    return stack, next(iter(rings), None)
+    return stack, only_ring({ring for _, ring in found if ring}, name)
 
 
 class _Notes(Listener):
@@ -85,25 +85,37 @@ class _Notes(Listener):
 
 @contextmanager
 def _first_note() -> Iterator[None]:
-    """The other matrices would only repeat it."""
+    """Passes on only the first note, which the other matrices would repeat."""
     with listening(notes := _Notes()):
         yield
     if notes.texts:
         note(notes.texts[0])
 
 
-def integer_stack(
-    parts: dict[str, np.ndarray], modulus: int | None
-) -> tuple[np.ndarray, list[int]]:
-    """The parts side by side, with rows scaled to integers; and each matrix's product of scales."""
-    if modulus:
-        parts = {
-            name: by_matrix(part, name, lambda x, place: field_elements(x, modulus, place))
-            for name, part in parts.items()
-        }
-    stack = np.concatenate(list(parts.values()), axis=2)
-    scales = [1] * len(stack)
-    if stack.dtype == object:
-        for index, matrix in enumerate(stack):
-            stack[index], scales[index] = clear_denominators(matrix)
-    return with_room(stack, 0), scales
+class Systems:
+    """A call's matrices, or its stacks of them: A, and any `parts` that lie to its right."""
+
+    def __init__(self, parts: Parts, modulus: int | None) -> None:
+        self.parts, self.modulus, self.is_stack = parts, modulus, parts["A"].ndim == 3
+        self.rows, self.unknowns = parts["A"].shape[-2:]
+        self.columns = sum(part.shape[-1] for part in parts.values())
+        self._scales: dict[int, int] = {}  # the product of a matrix's row scales, by its place
+
+    @cached_property
+    def integers(self) -> np.ndarray:
+        """The stacks side by side, as residues or with each row scaled to integers."""
+        parts = list(self.parts.values())
+        if modulus := self.modulus:
+            parts = [
+                by_matrix(part, name, lambda x, place: field_elements(x, modulus, place))
+                for name, part in self.parts.items()
+            ]
+        stack = np.concatenate(parts, axis=2)
+        if stack.dtype == object:
+            for index, matrix in enumerate(stack):
+                stack[index], self._scales[index] = clear_denominators(matrix)
+        return with_room(stack, 0)
+
+    def unscaled(self, dets: list[int]) -> list[Fraction]:
+        """The matrices' determinants, from those of `integers`."""
+        return [fraction(det, self._scales.get(index, 1)) for index, det in enumerate(dets)]

@@ -11,19 +11,19 @@ from ...model.interface.packets import Cycles, Transport
 from ...model.interface.packing import Request
 from ...model.interface.protocol import Command
 from ...support.errors import FaultError, InputError
-from .commands import NOTHING, CommandQueue, checker, post_counters
+from .commands import NOTHING, CommandQueue, checker, post_counters, spent
 
 Words = Callable[[], np.ndarray]  # waits for a command's results
 
 
 class BinaryDriver:
-    """Matrices are arrays of field elements. A reply that is malformed is a `FaultError`.
+    """Sends `binary` arrays of field elements. A reply that is malformed is a `FaultError`.
 
     Every matrix is posted before any reply is awaited.
     """
 
     def __init__(self, transport: Transport, config: BinaryConfig | None = None) -> None:
-        """Without a `config`, the core is asked for its own."""
+        """Asks the core for its `config`, unless that is given."""
         self._queue = CommandQueue(transport)
         self.config = config or self._identify()
 
@@ -60,11 +60,13 @@ class BinaryDriver:
             raise FaultError("reply has an entry that is no element of its field")
         return matrix
 
-    def counters(self) -> Cycles:
-        return post_counters(self._queue)()
+    def count_cycles(self) -> Callable[[], Cycles]:
+        """A function that gives the core's cycles since this call."""
+        start = post_counters(self._queue)()
+        return lambda: spent(start, post_counters(self._queue)())
 
     def systematic(self, matrices: Iterable[np.ndarray]) -> list[Reduced | None]:
-        """None for each whose left block is singular."""
+        """Each matrix's systematic form, or None where its left block is singular."""
         posted = [(self._send(protocol.SYSTEMATIC, x, abort=1), x.shape) for x in matrices]
         return [self._systematic(words(), *shape) for words, shape in posted]
 
@@ -80,7 +82,7 @@ class BinaryDriver:
         return Reduced(self._entries(whole, columns), list(range(rows)), int(words[0]))
 
     def echelon(self, matrices: Iterable[np.ndarray], pivot_columns: int) -> list[Reduced | None]:
-        """None for a matrix that has a pivot beyond its first `pivot_columns` columns."""
+        """Each matrix's form, or None where a pivot lies beyond the first `pivot_columns`."""
         posted = [
             (self._send(protocol.ECHELON, x, pivot_columns=pivot_columns), x.shape)
             for x in matrices

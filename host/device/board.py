@@ -16,6 +16,8 @@ from ...support.wording import option
 FIRST_CONTACT_SECONDS = 4
 LOST_CONTACT_SECONDS = 15
 _SLOWEST_CLOCK_HZ = 100_000
+_HOST_DELAY, _POLL, _WRITE_DELAY = 0.25, 0.02, 2  # seconds
+_ROUND_TRIP_BITS = 2 * 2 * 10 * link.BUFFER_BYTES  # both ways, all escaped, ten bits a byte
 
 
 def patience(config: Config) -> float:
@@ -32,12 +34,15 @@ class SerialLink:
         if not isinstance(baud, int) or baud < 1:
             raise InputError(f"{option('baud')} must be a positive whole number, not {baud!r}")
         self.port = port
-        # The time that the longest frame takes in each direction, and the host's own delays.
-        self._timeout = 0.25 + 40 * link.BUFFER_BYTES / baud
+        self._timeout = _HOST_DELAY + _ROUND_TRIP_BITS / baud
         self._sequence, self._received = secrets.randbelow(256), b""
         try:
             self._serial = serial.Serial(
-                port, baud, timeout=0.02, write_timeout=2 + self._timeout, exclusive=True
+                port,
+                baud,
+                timeout=_POLL,
+                write_timeout=_WRITE_DELAY + self._timeout,
+                exclusive=True,
             )
         except (OSError, ValueError, OverflowError) as error:
             raise ToolError(f"cannot open {option('port', port)}: {error}") from error
@@ -86,7 +91,7 @@ class SerialLink:
 
 
 class BoardEngine(Engine):
-    """Resets the core, whatever it was doing, and asks it for its configuration.
+    """A serial board's core, which is reset, whatever it was doing, and asked for its config.
 
     The host cannot see the core's clock, so a reply's `cycles` are 0: read the core's counters.
     """

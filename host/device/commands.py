@@ -38,10 +38,10 @@ class Posted:
 
 
 class CommandQueue:
-    """On a transport that `packs`, commands wait until one's answer is needed, and go together.
+    """Holds commands until an answer is needed, and sends them together if the transport `packs`.
 
-    That is one with `exchange_all`, which takes `Request`s, or with `begin_all`, which does not
-    wait for their answers and so `overlaps` with the host. On any other, each goes at once.
+    Such a transport has `exchange_all`, which takes `Request`s, or `begin_all`, which does not wait
+    for their answers and so `overlaps` with the host. On any other, each command goes at once.
     """
 
     def __init__(self, transport: Transport) -> None:
@@ -83,7 +83,7 @@ class CommandQueue:
             posted.settle(answer)
 
     def _exchange(self, request: Request) -> Answer:
-        """A transport may answer with a list, or with signed words."""
+        """One command through `exchange`, which may answer with a list or with signed words."""
         unsigned, signed = _WORD_TYPES[self.word_bits]
         packet = np.array(request.header, unsigned)
         if len(request.payload):
@@ -110,7 +110,7 @@ def _as_words(reply: Any, unsigned: np.dtype) -> np.ndarray:
 def checker(
     command: protocol.Command, arguments: dict[str, int], expect: int | None
 ) -> Callable[[Answer], None]:
-    """Asks for the status OK, and for `expect` results if that is known."""
+    """A check that a reply has the status OK, and `expect` results if that is known."""
 
     def check(answer: Answer) -> None:
         if answer.status != _OK:
@@ -140,6 +140,6 @@ def post_counters(queue: CommandQueue) -> Callable[[], Cycles]:
 
 
 def spent(start: Cycles, end: Cycles) -> Cycles:
-    """The counters may have wrapped in between."""
+    """The cycles between two readings of the counters, which may have wrapped."""
     wrap = 1 << protocol.COUNTER_BITS
     return Cycles((end.total - start.total) % wrap, (end.compute - start.compute) % wrap)

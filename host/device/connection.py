@@ -1,8 +1,6 @@
 """A core that Congrua did not start: one on a port, or behind the caller's transport."""
 
 from collections.abc import Mapping
-from contextlib import ExitStack
-from typing import NamedTuple
 
 from ...model.interface import protocol
 from ...model.interface.description import UNDESCRIBED
@@ -15,77 +13,43 @@ from ...support.turns import turn_at
 from ...support.wording import option
 from ...units.registry import find_unit
 from .driver import Driver
-from .opened import OpenBoard, open_board
+from .opened import OpenBoard
 
 
-class Connection(NamedTuple):
-    """`name` is what a result gives as its engine, and `place` what a message calls the core."""
-
-    name: str
-    place: str
-    transport: Transport
-    driver: Driver
+def _core_name(transport: Transport) -> str:
+    port = transport.port if isinstance(transport, OpenBoard) else None
+    return f"the core on {port}" if port else "the transport's core"
 
 
-def connect(
-    wanted: Mapping[str, object],
-    resources: ExitStack,
-    *,
-    engine: str | None,
-    port: str | None,
-    baud: int | None,
-    transport: Transport | None,
-) -> Connection | None:
-    """The core on `port` or `transport`, if either is given. It must have the `wanted` parameters.
+def connect(transport: Transport, wanted: Mapping[str, object]) -> Driver:
+    """The driver of the processor behind a transport, which must have the `wanted` parameters.
 
-    Those that IDENTIFY does not tell cannot be checked, and no answer depends on them.
-    A port is closed with the `resources`. A transport is the caller's, and is left open.
+    Parameters that IDENTIFY does not tell cannot be checked, and no answer depends on them.
     """
-    places = {"engine": engine, "port": port, "transport": transport}
-    if len(given := [name for name, value in places.items() if value is not None]) > 1:
-        both = f"{option(given[0])} and {option(given[1])}"
-        raise InputError(f"{both} both say what computes: give only one")
-    if baud is not None and port is None:
-        raise InputError(f"{option('baud')} needs a {option('port')}")
-    if port is None:
-        return None if transport is None else _checked(transport, wanted)
-    with ExitStack() as opened:
-        connection = _checked(opened.enter_context(open_board(port, baud=baud)), wanted)
-        resources.push(opened.pop_all())
-    return connection
-
-
-def _checked(transport: Transport, wanted: Mapping[str, object]) -> Connection:
-    if not callable(getattr(transport, "exchange", None)):
-        kind = type(transport).__name__
-        raise InputError(f"transport must have a method exchange(words), and {kind} has none")
-    name, place, config = "transport", "the transport's core", None
-    if isinstance(transport, OpenBoard):
-        name, place, config = transport.name, f"the core on {transport.port}", transport.config
-    elif isinstance(transport, Engine):
-        name, unit = transport.name, transport.config.unit
+    if isinstance(transport, Engine):
+        unit = transport.config.unit
         if not find_unit(unit).commands(transport.config):
             raise InputError(f"transport is an engine for {unit}, which takes no commands")
     with turn_at(transport):
-        driver = Driver(transport, config)
+        driver = Driver(transport, transport.config if isinstance(transport, OpenBoard) else None)
     has = driver.config.parameters() if wanted else {}
     for key in (key for key in wanted if key not in UNDESCRIBED and has.get(key) != wanted[key]):
+        name = _core_name(transport)
         described = ", ".join(option(*parameter) for parameter in has.items())
         raise InputError(
-            f"{place} is a {driver.config.unit} with {described}: leave out {option(key)}"
+            f"{name} is a {driver.config.unit} with {described}: leave out {option(key)}"
         )
-    return Connection(name, place, transport, driver)
+    return driver
 
 
 class ConnectedRationalUnit(Engine):
     """The rational unit of a connected processor, with the ports that it has by itself."""
 
-    def __init__(self, connection: Connection) -> None:
-        self.name, self._driver = connection.name, connection.driver
-        self._transport = connection.transport
+    def __init__(self, transport: Transport, wanted: Mapping[str, object]) -> None:
+        self._transport, self._driver = transport, connect(transport, wanted)
         if self._driver.config.rational is None:
             raise InputError(
-                f"{connection.place} has no rational unit: build it with a {option('format')}"
+                f"{_core_name(transport)} has no rational unit: build it with a {option('format')}"
             )
         super().__init__(self._driver.config.rational)
 

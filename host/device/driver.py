@@ -17,7 +17,7 @@ from ...model.interface.protocol import Command, Status
 from ...model.processor.config import ArrayConfig
 from ...support.errors import FaultError
 from ...support.rounding import ceil_div
-from .commands import NOTHING, CommandQueue, Posted, checker, post_counters
+from .commands import NOTHING, CommandQueue, Posted, checker, post_counters, spent
 
 _KEEPING = {command.opcode for command in (protocol.MODULUS, *protocol.HARMLESS)}
 _IDENTIFY, _OPCODES = (Request(x.header(), NOTHING) for x in (protocol.IDENTIFY, protocol.OPCODES))
@@ -43,17 +43,20 @@ def _described(reply: tuple[int, ...]) -> tuple[ArrayConfig, int]:
 class Driver:
     """One method for each command. Matrices are numpy arrays of integers; residues are balanced.
 
-    A reply of the wrong length, or with a word out of its range, is a `FaultError`.
+    A `begin_` method posts its command, and gives a function that waits for the result. A reply of
+    the wrong length, or with a word out of its range, is a `FaultError`.
     """
 
     def __init__(self, transport: Transport, config: ArrayConfig | None = None) -> None:
-        """Without a `config`, the core is asked for its own."""
+        """Asks the core for its `config`, unless that is given."""
         self._queue = CommandQueue(transport)
         self.config = config or self._identify()
         self._queue.word_bits = self.config.word_bits
         self._moduli = [0] * self.config.channels
         self._kept: np.ndarray | None = None  # the matrix that is still on the chip
-        self._counted: Callable[[], Cycles] | None = None  # since the last other command
+        self._counted: Callable[[], Cycles] | None = (
+            None  # a reading that no other command has followed
+        )
 
     @property
     def can_sample(self) -> bool:
@@ -68,11 +71,11 @@ class Driver:
     def send(self, *, maybe_last: bool = False) -> None:
         """Lets the core begin. If this may be a job's last work, its counters come along."""
         if maybe_last and self.overlaps:
-            self._counted = self.begin_counters()
+            self._counted = post_counters(self._queue)
         self._queue.send()
 
     def _identify(self) -> ArrayConfig:
-        """Nothing else could show that the description is wrong, so it is asked for twice."""
+        """The core's config. It is asked for twice, since nothing else could show it wrong."""
         asked = self._queue.post(_IDENTIFY), self._queue.post(_IDENTIFY)
         listed = self._queue.post(_OPCODES) if self._queue.packs else None
         answers = [posted.answer() for posted in asked]
@@ -91,7 +94,7 @@ class Driver:
         return config
 
     def _earlier_core_keeps(self) -> bool:
-        """Without OPCODES, only the way in which a core refuses a STORE shows that it has one."""
+        """Whether a core without OPCODES has STORE, which shows in how it refuses a short one."""
         if self._queue.packs:  # no release has a link that packs and lacks STORE
             return True
         answer = self._queue.post(Request([protocol.STORE.opcode], NOTHING)).answer()
@@ -107,7 +110,7 @@ class Driver:
         recipe: tuple[int, ...] = (),
         **arguments: int,
     ) -> Posted:
-        """`payload` is a matrix of signed words, and `recipe` is a `Request`'s last fields."""
+        """Posts a command with a matrix of signed words. `recipe` ends its `Request`."""
         self._counted = None
         if command.opcode not in _KEEPING:
             self._kept = None
@@ -134,14 +137,15 @@ class Driver:
         return matrix if modulus.bit_length() <= MACHINE_BITS else with_room(matrix, 0)
 
     def counters(self) -> Cycles:
-        return (self._counted or self.begin_counters())()
+        return (self._counted or post_counters(self._queue))()
 
-    def begin_counters(self) -> Callable[[], Cycles]:
-        """Like every `begin_`, it gives a function that waits for the result."""
-        return post_counters(self._queue)
+    def count_cycles(self) -> Callable[[], Cycles]:
+        """A function that gives the core's cycles since this call."""
+        start = post_counters(self._queue)
+        return lambda: spent(start(), self.counters())
 
     def set_moduli(self, moduli: Sequence[int]) -> None:
-        """Channels beyond those given repeat the last modulus, so that they cost no extra time."""
+        """Gives each channel a modulus. Spare ones repeat the last, and so cost no extra time."""
         for channel, held in enumerate(self._moduli):
             modulus = moduli[min(channel, len(moduli) - 1)]
             if modulus != held:
@@ -170,7 +174,7 @@ class Driver:
         )
 
     def store(self, matrix: np.ndarray, top: int = 0, first: int = 0) -> None:
-        """Entries of one word, which stay as they are."""
+        """Stores entries of one word each, without reducing them."""
         bottom, last = top + len(matrix) - 1, first + matrix.shape[1] - 1
         payload = matrix.astype(np.int64, copy=False)
         self._post(protocol.STORE, payload, top=top, bottom=bottom, first=first, last=last)
@@ -179,7 +183,7 @@ class Driver:
         self._post(protocol.IDENTITY, rows=order, first=first, last=first + order - 1)
 
     def eliminate(self, rows: int, columns: int, *, reduce: bool) -> list[Elimination]:
-        """What each channel found."""
+        """Eliminates the loaded matrix, and gives each channel's pivots and determinant."""
         return self.begin_eliminate(rows, columns, reduce=reduce)()
 
     def begin_eliminate(
@@ -190,7 +194,7 @@ class Driver:
         return lambda: self._eliminations(posted, rows, columns)
 
     def eliminate_kept(self, matrix: np.ndarray, *, reduce: bool) -> list[Elimination]:
-        """Likewise, but what the chip still has of this very array is not sent again."""
+        """Eliminates a matrix, without sending again what the chip keeps of this very array."""
         rows, columns = matrix.shape
         kept = self.config.kept_columns(columns)
         if self._kept is not matrix:
@@ -205,7 +209,7 @@ class Driver:
         return channels
 
     def begin_invert_kept(self, order: int) -> Callable[[], Elimination]:
-        """Of the matrix that is stored beyond the first tiles."""
+        """Inverts the matrix that is stored beyond the first tiles."""
         posted = self._post(protocol.INVERT, NOTHING, None, (), order=order)
         return lambda: self._eliminations(posted, order, order)[0]
 
@@ -229,7 +233,7 @@ class Driver:
     def begin_read(
         self, channel: int, rows: int, columns: range, *, echelon: bool
     ) -> Callable[[], np.ndarray]:
-        """The result must be taken before the channel gets another modulus."""
+        """Reads a channel's entries. Take the result before the channel gets another modulus."""
         first, last = columns[0], columns[-1]
         shape = {"rows": rows, "first": first, "last": last}
         count, recipe = rows * len(columns), (self.config.width,)

@@ -7,9 +7,8 @@ import socket
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from threading import Event, Thread
-from typing import Self
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -24,7 +23,9 @@ from ...support.wording import excerpt, option
 from . import board
 
 SCHEME = "udp://"
-_SHORTEST_WAIT, _LONGEST_WAIT = 0.005, 0.1
+_SHORTEST_WAIT, _LONGEST_WAIT = 0.005, 0.1  # seconds, as are the next four
+_LEASE_WAIT, _BUSY_GRACE = 1.5 * LEASE_SECONDS, 2
+_KEEP_ALIVE, _STALE_REFUSAL = LEASE_SECONDS / 8, LEASE_SECONDS / 2
 _TURN = 6  # datagrams between acknowledgements, which leaves ten of the window for the round trip
 _HOPELESS = 20  # times that payloads were sent again, with none arriving
 _NO_ROOM = errno.EAGAIN, errno.EWOULDBLOCK, errno.ENOBUFS  # the last is macOS's word for it
@@ -59,7 +60,7 @@ class UdpWire:
         self._socket.setblocking(False)
 
     def send(self, data: bytes) -> None:
-        """One that the system has no room for is lost, like any other."""
+        """Sends a datagram. One that the system has no buffer for counts as lost."""
         try:
             self._socket.send(data)
         except OSError as error:
@@ -79,8 +80,8 @@ class UdpWire:
         self._socket.close()
 
 
-class NetworkBoard:
-    """A session with a board, which resets its core. `patience` is the longest that it may think.
+class NetworkBoard(AbstractContextManager["NetworkBoard"]):
+    """A session with a board, which resets its core. `patience` is a reply's timeout.
 
     A thread tells the board now and then that this host is alive, so that no other takes it.
     """
@@ -89,10 +90,10 @@ class NetworkBoard:
         self.port, self.patience = port, float(board.LOST_CONTACT_SECONDS)
         self._wire, self._session = wire or UdpWire(port), secrets.randbits(32)
         self._sent = self._taken = 0  # our payloads: those sent, and those that the core has had
-        self._received = self._acknowledged = 0  # the board's, likewise
-        self._outgoing: deque[bytes] = deque()  # ours, from the first that the core has not had
-        self._early: dict[int, Datagram] = {}  # the board's that came before their turn
-        self._parts: list[bytes] = []  # of the reply in hand
+        self._received = self._acknowledged = 0  # the board's: received, and acknowledged
+        self._outgoing: deque[bytes] = deque()  # our payloads that the core has not had
+        self._early: dict[int, Datagram] = {}  # the board's payloads that came out of order
+        self._parts: list[bytes] = []  # the payloads so far of the current reply
         self._awaited: deque[deque[bytes]] = deque()  # where each reply that is due will go
         self._closed = Event()
         try:
@@ -112,7 +113,7 @@ class NetworkBoard:
         )
 
     def _lost(self, error: OSError | None = None) -> ToolError:
-        """The address is known to be right, since the board has answered at it."""
+        """The error for a board that has answered before, so that its address is right."""
         why = f" ({error.strerror})" if error else ""
         return ToolError(
             f"the board on {self.port} has stopped answering{why}: check its power and its cable, "
@@ -124,7 +125,7 @@ class NetworkBoard:
         self._wire.send(Datagram(marks, self._session, *fields).encode())
 
     def _hear(self, seconds: float) -> Datagram | None:
-        """The next one of this session."""
+        """The next datagram of this session, or None after so many seconds."""
         deadline = self._wire.now() + seconds
         while (data := self._wire.receive(seconds)) is not None:
             if (heard := datagrams.decode(data)) and heard.session == self._session:
@@ -134,9 +135,11 @@ class NetworkBoard:
         return None
 
     def _open(self) -> int:
-        """A host that has died looks busy until its lease ends, so this waits for that long."""
+        """Opens the session and gives the board's marks. A dead host's lease is waited out."""
         start, marks, ticket, busy = self._wire.now(), Marks.ASK, 0, False
-        while (waited := self._wire.now() - start) < board.FIRST_CONTACT_SECONDS + 2 * busy:
+        while (
+            waited := self._wire.now() - start
+        ) < board.FIRST_CONTACT_SECONDS + _BUSY_GRACE * busy:
             self._send(marks, ticket)
             if (heard := self._hear(_LONGEST_WAIT)) is None:
                 continue
@@ -144,7 +147,7 @@ class NetworkBoard:
                 return heard.marks
             marks, ticket = Marks.ASK | Marks.RESET, heard.number
             if heard.marks & Marks.BUSY:
-                if waited > 1.5 * LEASE_SECONDS:
+                if waited > _LEASE_WAIT:
                     raise ToolError(f"the board on {self.port} is busy with another host")
                 if waited > _LONGEST_WAIT and not busy:
                     note(f"the board on {self.port} is busy; waiting in case its host has died")
@@ -154,13 +157,13 @@ class NetworkBoard:
         raise self._silent()
 
     def _discard(self) -> None:
-        """Doubled answers would pile up, and say that the board is busy long after it was."""
+        """Drops duplicate answers, which would say that the board is busy long after it was."""
         deadline = self._wire.now() + _LONGEST_WAIT
         while self._wire.receive(0) is not None and self._wire.now() < deadline:
             pass
 
     def _keep_alive(self) -> None:
-        while not self._closed.wait(LEASE_SECONDS / 8):
+        while not self._closed.wait(_KEEP_ALIVE):
             with suppress(OSError):  # which may pass; if it does not, the next command reports it
                 self._send(0)
 
@@ -207,7 +210,7 @@ class NetworkBoard:
         self._acknowledged = self._received
 
     def _fill_window(self) -> None:
-        """And opens the board's, if a turn of its payloads has come."""
+        """Sends what the window has room for, and acknowledges the board's payloads when due."""
         while len(self._outgoing) > self._sent - self._taken < SLOTS:
             self._send_payload(self._sent)
             self._sent += 1
@@ -237,7 +240,7 @@ class NetworkBoard:
                 self._fill_window()
 
     def _note_taken(self, heard: Datagram) -> int:
-        """Returns how many payloads it had to send again."""
+        """Takes an acknowledgement, and returns how many payloads had to be sent again."""
         if (step := (heard.taken - self._taken) % _WRAP) > self._sent - self._taken:
             return 0
         self._taken += step
@@ -263,8 +266,8 @@ class NetworkBoard:
                 self._parts = []
 
     def _check(self, silence: float, standstill: float, dismissed: bool, resent: int) -> None:
-        """A refusal counts only if nothing follows it, since it may be from before the session."""
-        if dismissed and silence > LEASE_SECONDS / 2:
+        """Raises on a timeout. A refusal counts only if nothing follows it, as it may be stale."""
+        if dismissed and silence > _STALE_REFUSAL:
             raise ToolError(f"the board on {self.port} was reset, or another host has taken it")
         if silence > board.LOST_CONTACT_SECONDS:
             raise self._lost()
@@ -280,14 +283,11 @@ class NetworkBoard:
             )
 
     def close(self) -> None:
-        """If the board does not hear this, the lease frees it."""
+        """Ends the session. If the board does not hear that, the lease's end frees it."""
         self._closed.set()
         with suppress(OSError):
             self._send(Marks.CLOSE)
         self._wire.close()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *details: object) -> None:
         self.close()

@@ -1,7 +1,8 @@
 """A board that stays connected from one call to the next."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, Self, TypeVar
+from contextlib import AbstractContextManager
+from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary, finalize
 
 import numpy as np
@@ -22,7 +23,7 @@ Value = TypeVar("Value")
 _HOLDERS: WeakValueDictionary[str, "OpenBoard[Any]"] = WeakValueDictionary()  # by port
 
 
-class OpenBoard(Generic[Link]):
+class OpenBoard(AbstractContextManager["OpenBoard[Link]"], Generic[Link]):
     """A transport that knows its core's `config`, so that no call has to ask.
 
     A failure or an interrupt may leave a packet half sent. The link is then dropped, and the next
@@ -79,9 +80,6 @@ class OpenBoard(Generic[Link]):
         with turn_at(self):
             self._closed = True
             self._drop()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *details: object) -> None:
         self.close()

@@ -4,23 +4,22 @@ import numpy as np
 
 from ...model.arithmetic.exact import Exact
 from ...model.binary.field import BinaryField
-from ..elements import binary_elements, non_element
-from ..matrices import exact_matrix
+from ..matrices import binary_elements, exact_matrix, non_element
 from ..stacked import by_matrix
 from .options import GF2
 from .source import Source
 
 
 def zeros(source: Source, rows: int, columns: int) -> np.ndarray:
-    """Over GF(2), an entry takes one byte."""
+    """A matrix of zeros. Over GF(2), an entry takes one byte."""
     return np.zeros((rows, columns), np.uint8 if source.options.ring == GF2 else np.int64)
 
 
 class Elements:
-    """Modulo 2, numbers are reduced, with a note. In a larger binary field they must be elements.
+    """Converts a file's numbers, or the `part` of them that is named, to its field's elements.
 
-    Over the rationals and modulo an odd prime they stay as they are. `part` says what of the file
-    is converted, if it is not the matrix.
+    Modulo 2 they are reduced, with a note, and in a larger binary field they must be elements. Over
+    the rationals and modulo an odd prime they stay as they are.
     """
 
     def __init__(self, source: Source, part: str | None = None) -> None:
@@ -41,7 +40,7 @@ class Elements:
         return value.numerator % 2
 
     def matrix(self, numbers: np.ndarray) -> np.ndarray:
-        """Or a stack of them."""
+        """A matrix's elements, or a stack's."""
         if numbers.ndim == 3:
             return by_matrix(numbers, self._name, self._converted)
         return self._converted(numbers, self._name)

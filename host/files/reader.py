@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arithmetic.expressions import parse_modulus
 from ...model.binary.field import BinaryField
 from ...support.errors import InputError
 from ...support.loading import decoded, display_name, load_bytes
@@ -25,7 +24,7 @@ _OWN_RESULT = re.compile(r'\{"engine": "\w++", .*"field": "2\^\d++", "polynomial
 
 
 class MatrixFile(NamedTuple):
-    """`ring` is the options' own, unless they have none and one of Congrua's results gives it."""
+    """A file's matrix and its `ring`: the options', or else that of a result of Congrua's."""
 
     matrix: np.ndarray
     ring: Ring | None
@@ -49,7 +48,6 @@ def read_matrix(
     Over GF(2) the array is of uint8. Otherwise it is of int64 if that holds every entry, and else
     of ints and Fractions.
     """
-    modulus = parse_modulus(modulus) if isinstance(modulus, str) else modulus
     ring = chosen_ring({"modulus": modulus, "field": field, "polynomial": polynomial})
     found = load_matrix(path, ReadOptions(ring=ring, **options))
     if found.ring == ring:

@@ -4,7 +4,7 @@ The steps are those of `echelon` and `rns`, taken for all systems at once. No co
 depends on a reply of that step, so the waits grow with the primes, and not with the systems.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import islice
 from math import prod
 
@@ -13,18 +13,17 @@ import numpy as np
 from ...model.algorithms.certificates import are_factors
 from ...model.algorithms.elimination import Elimination
 from ...model.arithmetic.bounds import cramer_bounds, hadamard_bound
-from ...model.arithmetic.crt import chinese_remainder
 from ...model.arithmetic.integers import narrowed
 from ...model.lift.layout import holds, layout
 from ...model.processor import plan
 from ...support.errors import FaultError, TooFewPrimesError
-from ...support.progress import progress
+from ...support.progress import note, progress
 from ...support.wording import option
 from .echelon import Echelon
 from .job import Job
 from .methods import checked
 from .modular import free_columns
-from .rns import Quotients
+from .rns import Quotients, Solutions, joined_determinant, joined_solution
 
 _ENTRIES_AT_ONCE = 1 << 20
 _CYCLES_OF_WAITS = 200_000  # about a millisecond, for the few round trips of a lift
@@ -33,29 +32,35 @@ Matrices = dict[int, np.ndarray]  # by their places in the stack
 Shown = tuple[int, Elimination, np.ndarray]  # a prime, what was found, and what was read
 
 
-def hindrance(job: Job, largest: np.ndarray, unknowns: int, *, determinant: bool) -> str | None:
-    """Why systems like `largest` must go one at a time, or are better off so."""
+def suits(job: Job, largest: np.ndarray, *, determinant: bool) -> bool:
+    """Whether systems with entries up to `largest` can go together. If not, a note says why."""
     if job.method not in ("auto", "rns"):
-        return f"{option('method', job.method)} takes"
-    if not largest.size:
-        return "having no entries, it takes"
-    if not holds(job.config, *largest.shape):
-        return "working in blocks, it takes"
-    if job.method == "rns" or job.modulus or len(largest) != unknowns:
-        return None
+        note(f"{option('method', job.method)} takes one system at a time")
+    elif not largest.size:
+        note("the matrices have no entries, so the processor takes one system at a time")
+    elif not holds(job.config, *largest.shape):
+        note("working in blocks, the processor takes one system at a time")
+    elif job.method == "auto" and not job.modulus and _lifting_wins(job, largest, determinant):
+        note("lifting saves more than its waits cost, and takes one system at a time")
+    else:
+        return True
+    return False
+
+
+def _lifting_wins(job: Job, largest: np.ndarray, determinant: bool) -> bool:
+    if len(largest) != (unknowns := job.systems.unknowns):
+        return False
     sides = largest[:, :1] if determinant else largest[:, unknowns:]
     problem = plan.Problem.of(largest[:, :unknowns], sides)
     if not layout(job.config, problem.order, problem.matrix, prime := next(job.primes())):
-        return None
+        return False
     lifted = plan.by_lift(job.config, problem, prime, determinant=determinant)
     joined = plan.by_rns(job.config, problem, determinant=determinant)
-    if not joined or joined.total > lifted.total + _CYCLES_OF_WAITS:
-        return "lifting saves more than its waits cost, and takes"
-    return None
+    return not joined or joined.total > lifted.total + _CYCLES_OF_WAITS
 
 
 def determinants(job: Job, stack: np.ndarray) -> list[int]:
-    """Up to Hadamard's bound, with the factors checked for each prime."""
+    """The determinants, from primes up to Hadamard's bound, with each prime's factors checked."""
     pending = dict(enumerate(stack))
     bounds = [0 if job.modulus else hadamard_bound(matrix) for matrix in stack]
     found: list[dict[int, int]] = [{} for _ in stack]
@@ -66,15 +71,11 @@ def determinants(job: Job, stack: np.ndarray) -> list[int]:
             del pending[place]
     if job.modulus:
         return [dets[job.modulus] % job.modulus for dets in found]
-    parts = ([np.array([det], object) for det in dets.values()] for dets in found)
-    return [
-        int(chinese_remainder(part, list(dets), [1] * len(dets))[0])
-        for part, dets in zip(parts, found, strict=True)
-    ]
+    return [joined_determinant(dets) for dets in found]
 
 
 def echelons(job: Job, stack: np.ndarray) -> list[Echelon]:
-    """A prime proposes each system's pivots. The few for which it was unlucky try the next."""
+    """The echelon forms. One prime proposes all pivots, and systems it was unlucky for retry."""
     pending, forms = dict(enumerate(stack)), {}
     for primes in _rounds(job, pending, 1):
         pivots, minors = {}, {}
@@ -92,7 +93,7 @@ def echelons(job: Job, stack: np.ndarray) -> list[Echelon]:
 
 
 def _solved(job: Job, systems: Matrices) -> dict[int, Quotients]:
-    """Each has a regular matrix in its first columns. Primes that divide its det are passed by."""
+    """Solves systems whose first columns are regular. A prime that divides a det is skipped."""
     solved = {
         place: Quotients(system[:, len(system) :], 1)
         for place, system in systems.items()
@@ -101,37 +102,29 @@ def _solved(job: Job, systems: Matrices) -> dict[int, Quotients]:
     pending = {place: system for place, system in systems.items() if place not in solved}
     halves = {place: np.hsplit(system, [len(system)]) for place, system in pending.items()}
     bounds = {place: 0 if job.modulus else max(cramer_bounds(*halves[place])) for place in pending}
-    lucky: dict[int, list[Shown]] = {place: [] for place in pending}
+    lucky: dict[int, Solutions] = {place: {} for place in pending}
     unlucky = dict.fromkeys(pending, 1)
     for primes in _rounds(job, pending, job.config.channels):
         for place, (prime, found, free) in _eliminated(job, pending, primes, reduce=True):
             if found.columns == list(range(len(free))):
-                lucky[place].append((prime, found, free))
+                lucky[place][prime] = found.det, free
                 continue
             unlucky[place] *= prime
             if unlucky[place] > bounds[place]:  # more than could divide the determinant
                 raise FaultError
-        for place in [x for x in pending if prod(y[0] for y in lucky[x]) > 2 * bounds[x]]:
+        for place in [x for x in pending if prod(lucky[x]) > 2 * bounds[x]]:
             del pending[place]
     for place, shown in lucky.items():
         if job.modulus:
-            solved[place] = Quotients(shown[0][2], 1)
+            solved[place] = Quotients(shown[job.modulus][1], 1)
         else:
             matrix, rhs = halves[place]
-            solved[place] = checked(matrix, rhs, _joined(shown))
+            solved[place] = checked(matrix, rhs, joined_solution(shown))
     return solved
 
 
-def _joined(shown: Sequence[Shown]) -> Quotients:
-    """Cramer's numerators over the determinant."""
-    primes, eliminations, solutions = zip(*shown, strict=True)
-    parts = [np.append(solution, 1) for solution in solutions]
-    joined = chinese_remainder(parts, primes, [found.det for found in eliminations])
-    return Quotients(joined[:-1].reshape(solutions[0].shape), int(joined[-1]))
-
-
 def _rounds(job: Job, pending: Matrices, count: int) -> Iterator[list[int]]:
-    """So many primes at a time, until the caller has emptied `pending`."""
+    """Batches of `count` primes, until the caller has emptied `pending`."""
     primes = iter([job.modulus]) if job.modulus else job.primes()
     while pending:
         if not (batch := list(islice(primes, count))):
@@ -142,7 +135,7 @@ def _rounds(job: Job, pending: Matrices, count: int) -> Iterator[list[int]]:
 def _eliminated(
     job: Job, matrices: Matrices, primes: list[int], *, reduce: bool
 ) -> Iterator[tuple[int, Shown]]:
-    """With `reduce`, the columns right of the square are read. Otherwise factors, and checked."""
+    """Each matrix modulo each prime: its solution columns if `reduce`, else its checked factors."""
     driver, places = job.use(primes), list(matrices)
     step = max(_ENTRIES_AT_ONCE // max(matrix.size for matrix in matrices.values()), 1)
     for start in range(0, len(places), step):

@@ -15,9 +15,9 @@ from ...model.algorithms.turner.rational import rational
 from ...model.algorithms.turner.triangular import Rows, Triangular
 from ...model.arithmetic.bounds import hadamard_bound
 from ...model.arithmetic.exact import fraction, rounded_decimal, to_text
-from ...model.rational.continued import recover
 from ...model.rational.systems import MAX_BITS
 from ...support.errors import InputError
+from ...support.progress import note
 from ...support.rounding import ceil_log2
 from ...support.wording import option
 from .job import Job
@@ -50,7 +50,7 @@ def triangular(job: Job, matrix: np.ndarray) -> Triangular:
 
 
 def _extractor(job: Job, error: Fraction = Fraction(0)) -> ursic_patarra.Extract:
-    """Algorithm C on the job's engine, for values that are within `error` of their fractions."""
+    """Ursic and Patarra's extraction on the job's engine, for values within `error` of exact."""
 
     def extract(values: list[Fraction], bound: int) -> list[Fraction] | None:
         # Digits beyond those that the test can feel would only widen the unit.
@@ -65,12 +65,7 @@ def _extractor(job: Job, error: Fraction = Fraction(0)) -> ursic_patarra.Extract
             )
         found = []
         for value in shortened:
-            one = (
-                recover(value, bound)
-                if job.engine == "model"
-                else job.recover(value, bound, 1 << ceil_log2(bits))
-            )
-            if one is None:
+            if (one := job.recover(value, bound, 1 << ceil_log2(bits))) is None:
                 return None
             found.append(one)
         return found
@@ -79,7 +74,7 @@ def _extractor(job: Job, error: Fraction = Fraction(0)) -> ursic_patarra.Extract
 
 
 def solve_by_extraction(job: Job, matrix: np.ndarray, rhs: np.ndarray) -> Quotients:
-    """For a regular matrix: an approximation, its fractions, and their exact check."""
+    """Solves a regular system approximately, extracts the fractions, and checks them exactly."""
     if job.method == "float":
         certified = chang_kennedy.certified_solution(matrix, rhs)
         _note_bounds(job, matrix, certified.precision, certified.error, certified.det_bound)
@@ -104,7 +99,9 @@ def determinant(job: Job, matrix: np.ndarray) -> int:
     if job.method == "float":
         det, precision, error = chang_kennedy.certified_determinant(matrix)
         _note_bounds(job, matrix, precision, error, abs(det))
-        job.ran_on_the_host("a determinant in floating point is rounded, with nothing to extract")
+        if job.engine != "model":
+            note("a determinant in floating point needs no extraction, so no hardware ran")
+        job.engine = "model"
         return det
     det, runs = ursic_patarra.iterated_determinant(matrix, _extractor(job))
     _note_iterations(job, runs)

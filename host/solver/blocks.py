@@ -4,7 +4,7 @@ The engine finds each block's pivots, inverts their minor, and forms every produ
 moves blocks about, adds them up, and checks each of those steps.
 """
 
-from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -14,16 +14,6 @@ from ...model.arithmetic.residues import balanced
 from ...support.errors import FaultError
 from ...support.progress import progress
 from ..device.driver import Driver
-
-
-@dataclass(frozen=True)
-class Blocked:
-    """Pivot k is at (rows[k], columns[k]), columns ascending. `det` is as `Elimination.det`."""
-
-    rows: list[int]
-    columns: list[int]
-    det: int
-    reduced: np.ndarray
 
 
 def block_product(driver: Driver, left: np.ndarray, right: np.ndarray, prime: int) -> np.ndarray:
@@ -46,8 +36,13 @@ def block_product(driver: Driver, left: np.ndarray, right: np.ndarray, prime: in
     return total
 
 
-def eliminate_in_blocks(driver: Driver, matrix: np.ndarray, prime: int, *, reduce: bool) -> Blocked:
-    """Without `reduce`, the rows that already have pivots are left as they are."""
+def eliminate_in_blocks(
+    driver: Driver, matrix: np.ndarray, prime: int, *, reduce: bool
+) -> tuple[dict[int, int], int, np.ndarray]:
+    """Each pivot's row by its column, the determinant as `Elimination` has it, and the pivot rows.
+
+    Without `reduce`, the rows that already have pivots are left as they are.
+    """
     size, work = driver.config.size, with_room(residues(matrix, prime), prime.bit_length() + 1)
     pivots: dict[int, int] = {}
     waiting, det = np.ones(len(work), bool), 1
@@ -73,12 +68,13 @@ def eliminate_in_blocks(driver: Driver, matrix: np.ndarray, prime: int, *, reduc
         work[np.ix_(others, columns)] = 0
 
     order = [pivots[column] for column in sorted(pivots)]
-    det = 0 if waiting.any() else balanced(det * _sign(order), prime)
-    return Blocked(order, sorted(pivots), det, work[order])
+    inversions = sum(first > second for first, second in combinations(order, 2))
+    det = 0 if waiting.any() else balanced((-1) ** inversions * det, prime)
+    return pivots, det, work[order]
 
 
 def _inverse(driver: Driver, minor: np.ndarray, prime: int) -> tuple[np.ndarray, int]:
-    """And the determinant, of a matrix that is known to be regular."""
+    """The inverse and the determinant of a matrix that is known to be regular."""
     order = len(minor)
     if (found := driver.invert(minor)) is None:
         raise FaultError("eliminations contradict each other")
@@ -87,11 +83,3 @@ def _inverse(driver: Driver, minor: np.ndarray, prime: int) -> tuple[np.ndarray,
     if not is_product(inverse, minor, np.eye(order, dtype=np.int64), prime):
         raise FaultError("inverse failed its check")
     return inverse, found.det
-
-
-def _sign(permutation: list[int]) -> int:
-    order, sign = list(permutation), 1
-    for place in range(len(order)):
-        while (other := order[place]) != place:
-            order[place], order[other], sign = order[other], other, -sign
-    return sign

@@ -14,8 +14,8 @@ from ...model.arithmetic.reconstruction import Refinement, reconstruct_each
 from ...support.rounding import ceil_div
 from .rns import Quotients
 
-_SAMPLE = 4
-_NEW_FACTORS = 4  # of the denominator, that are worth finding one by one
+_SAMPLE = 4  # entries
+_NEW_FACTORS = 4  # the denominator's factors that are worth finding one by one
 _short_bound = lru_cache(maxsize=256)(short_bound)
 
 Bounds = tuple[int, int]  # on the numerators, and on the denominator
@@ -32,16 +32,16 @@ class Digits:
     def __init__(self, matrix: Factor, rhs: np.ndarray, prime: int) -> None:
         self._matrix, self._rhs, self._prime = matrix, rhs, prime
         self.count, self.stride = 0, max(1, (rhs.size - 1) // (_SAMPLE - 1))
-        self._whole: list[np.ndarray] = []  # those that came for all entries
-        self._sampled: list[np.ndarray] = []  # those that the sample's values still lack
+        self._whole: list[np.ndarray] = []  # the digits that came for all entries
+        self._sampled: list[np.ndarray] = []  # the digits that the sample's values still lack
         self._values, self._modulus = [0] * ceil_div(rhs.size, self.stride), gmpy2.mpz(1)
-        self._first = Refinement(prime)  # of the first entry, which settles most guesses
+        self._first = Refinement(prime)  # the first entry's, which settles most guesses
 
     def for_numerators(self, bound: int) -> int:
         return steps_needed(bound, SMALL_FACTOR, self._prime)
 
     def add(self, digits: np.ndarray) -> None:
-        """A vector in each row, of all the entries or of the sample's."""
+        """Takes more digits: a row for each step, of all the entries or of the sample's."""
         if digits.shape[1] == self._rhs.size:
             self._whole.append(digits)
             digits = digits[:, :: self.stride]
@@ -63,14 +63,14 @@ class Digits:
         return found if short else None
 
     def solution(self, bounds: Bounds, known: int) -> Quotients | None:
-        """`known` is a factor of the denominator. Unless it is 1, it is likely to be all of it."""
+        """The checked solution. `known` divides its denominator, and if above 1 is likely all."""
         if known > 1 and (found := self._over(known, bounds)):
             return found
         sample = self._sample()
         return self._from(reconstruct_each(sample, self._modulus, bounds, known), bounds)
 
     def _sample(self) -> list[int]:
-        """Its values, with `_modulus` brought up to date."""
+        """The sample's values, with `_modulus` brought up to date."""
         for digits in self._sampled:
             pairs = zip(self._values, column_values(digits, self._prime), strict=True)
             self._values = [low + high * self._modulus for low, high in pairs]
@@ -89,7 +89,7 @@ class Digits:
         return self._checked(self._rebuilt(digits, bounds, sample[1]))
 
     def _leading(self, steps: int) -> np.ndarray:
-        """Of all entries: so many vectors, or as many as there are."""
+        """The first `steps` digits of all entries, or as many as there are."""
         blocks, count = [], 0
         for block in self._whole:
             if count < steps:
@@ -98,7 +98,7 @@ class Digits:
         return np.concatenate(blocks) if blocks[1:] else blocks[0]
 
     def _rebuilt(self, digits: np.ndarray, bounds: Bounds, known: int) -> Found:
-        """Entry by entry."""
+        """The fractions of these digits, by a rational reconstruction of each entry."""
         modulus = gmpy2.mpz(self._prime) ** len(digits)
         return reconstruct_each(column_values(digits, self._prime), modulus, bounds, known)
 

@@ -6,7 +6,7 @@ writes each other column in terms of the pivot columns to its left. If that hold
 row of the input, the rank is no larger and the form is the true one; if not, the prime was unlucky.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,12 +16,15 @@ from ...model.arithmetic.products import Factor, product
 from ...support.errors import FaultError, InputError, TooFewPrimesError
 from ...support.wording import option
 from ..matrices import side_by_side
-from ..results import Deferred, Rows, in_rows
+from ..options import EXTRACTING_METHODS, HOST_METHODS, RESIDUE_METHODS
+from ..results import in_rows
 from . import alternatives
-from .job import EXTRACTING_METHODS, HOST_METHODS, RESIDUE_METHODS, Job
+from .job import Job
 from .methods import solve_square
 from .modular import Reduction, free_columns, reduction
 from .rns import Quotients
+
+ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -33,24 +36,10 @@ class Echelon:
     values: Quotients
     modulus: int | None = None
 
-    def without(self, count: int) -> "Echelon":
-        """This form less its first few free columns."""
-        values = self.values._replace(numerators=self.values.numerators[:, count:])
-        return replace(self, free=self.free[count:], values=values)
-
-    def first(self, count: int) -> "Echelon":
-        """This form with only its first few free columns."""
-        values = self.values._replace(numerators=self.values.numerators[:, :count])
-        return replace(self, free=self.free[:count], values=values)
-
-    def entries(self) -> Rows:
-        """The values, in lowest terms or from 0 to P - 1."""
-        rows: Rows = Deferred.of(*self.over_one_denominator()).rows()
-        return rows
-
-    def over_one_denominator(self, sign: int = 1) -> tuple[list[list[int]], int]:
-        """`sign` times the values, as numerators over their least positive denominator."""
-        flat, denominator = self.values.numerators.ravel().tolist(), sign * self.values.denominator
+    def over_one_denominator(self, free: slice = ALL, sign: int = 1) -> tuple[list[list[int]], int]:
+        """`sign` times the values in some `free` columns, over their least positive denominator."""
+        flat = self.values.numerators[:, free].ravel().tolist()
+        denominator = sign * self.values.denominator
         if self.modulus:
             flat, denominator = [sign * x % self.modulus for x in flat], 1
         flat, denominator = over_the_least(flat, denominator)
@@ -82,10 +71,7 @@ def echelon(job: Job, *parts: np.ndarray) -> Echelon:
     if job.modulus:
         found = reduction(job, matrix, job.modulus, reduce=True)
         free = free_columns(found.columns, columns)
-        form = Echelon(found.columns, free, Quotients(found.free, 1), job.modulus)
-        if not form.holds_for(matrix):
-            raise FaultError
-        return form
+        return _proved(Echelon(found.columns, free, Quotients(found.free, 1), job.modulus), matrix)
 
     if job.method in HOST_METHODS:
         return _by_elimination(job, matrix)
@@ -112,9 +98,11 @@ def echelon(job: Job, *parts: np.ndarray) -> Echelon:
 def _by_elimination(job: Job, matrix: np.ndarray) -> Echelon:
     found = alternatives.triangular(job, matrix)
     free = free_columns(found.pivots, matrix.shape[1])
-    form = Echelon(
-        found.pivots, free, alternatives.over_one_denominator(found.back_substitute(), len(free))
-    )
+    values = alternatives.over_one_denominator(found.back_substitute(), len(free))
+    return _proved(Echelon(found.pivots, free, values), matrix)
+
+
+def _proved(form: Echelon, matrix: np.ndarray) -> Echelon:
     if not form.holds_for(matrix):
         raise FaultError
     return form
@@ -123,9 +111,8 @@ def _by_elimination(job: Job, matrix: np.ndarray) -> Echelon:
 def _completed(job: Job, matrix: np.ndarray, found: Reduction) -> Echelon:
     free = free_columns(found.columns, matrix.shape[1])
     if not free or not found.rank:
-        return Echelon(
-            found.columns, free, Quotients(np.zeros((found.rank, len(free)), np.int64), 1)
-        )
+        zeros = np.zeros((found.rank, len(free)), np.int64)
+        return Echelon(found.columns, free, Quotients(zeros, 1))
     minor, rest = (narrowed(matrix[np.ix_(found.rows, part)]) for part in (found.columns, free))
     values = solve_square(job, minor, rest, found.prime)
     assert values is not None
@@ -133,7 +120,7 @@ def _completed(job: Job, matrix: np.ndarray, found: Reduction) -> Echelon:
 
 
 def proved_rank(job: Job, matrix: np.ndarray) -> int:
-    """Full rank modulo one prime needs no more proof. Otherwise the smaller null space gives it."""
+    """The rank. One prime proves a full rank, and the smaller null space proves any other."""
     tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
     if matrix.size and job.method in RESIDUE_METHODS:
         prime = job.modulus or next(job.primes())

@@ -18,7 +18,7 @@ Cost = Callable[[ArrayConfig], Cycles | None]
 
 
 def square(job: Job, problem: plan.Problem, prime: int, *, lifts: bool, determinant: bool) -> None:
-    """For a regular system, or a determinant."""
+    """Forecasts a regular system's solve, or a determinant."""
     if lifts and not job.is_simulated:
         return
     config, order = job.config, problem.order
@@ -47,7 +47,7 @@ def square(job: Job, problem: plan.Problem, prime: int, *, lifts: bool, determin
 
 
 def one_prime(job: Job, rows: int, columns: int, *, reduce: bool, alone: bool) -> None:
-    """Unless it is `alone`, a solve follows, which will say what would hold the matrix."""
+    """Forecasts one elimination. Unless it is `alone`, the solve after it advises on the size."""
 
     def cost(config: ArrayConfig) -> Cycles:
         return plan.one_prime_cycles(config, rows, columns, reduce=reduce)

@@ -29,7 +29,7 @@ _BATCHES_AHEAD = 2  # one for the host to rebuild, and one for the core to lift 
 
 
 def _random_digits(order: int, prime: int) -> np.ndarray:
-    """As `random_vectors`, but with no generator to seed, which a small solve would feel."""
+    """Random residues like `random_vectors`'s, without the time that seeding a generator takes."""
     if prime >> 64 - CERTAINTY_BITS:  # 64 random bits would favour some residues
         return random_vectors(order, prime)
     drawn = np.frombuffer(os.urandom(8 * order * trials(prime)), np.int64)
@@ -53,21 +53,21 @@ class InvertedMatrix:
     ) -> None:
         """`limit` is the matrix's `signed_limit`, if that is known."""
         self._driver, self._matrix, self._prime = driver, matrix, prime
-        self._largest = 0  # of the last column's numerators
-        self._proof: Callable[[], None] | None = None  # one that is still to be looked at
+        self._largest = 0  # the magnitude of the last column's numerators
+        self._proof: Callable[[], None] | None = None  # a proof that is still to be checked
         self._limit = signed_limit(matrix) if limit is None else limit
         chosen = layout(driver.config, len(matrix), self._limit, prime)
         if chosen is None:
             raise InputError(f"this core has no room to lift a matrix of order {len(matrix)}")
         self._layout = chosen
-        self._rows: np.ndarray | None = None  # the kept matrix's, if the chip has exchanged any
+        self._rows: np.ndarray | None = None  # the rows' order, if the chip has exchanged any
         progress(f"Inverting modulo {prime}")
         driver.set_moduli([prime])
         invert = self._invert_in_place if chosen.kept else self._invert_beside
         self.found = invert(chosen.cut(matrix, prime), check_factors)
 
     def _prepare(self) -> None:
-        """What the host can do while the core inverts."""
+        """Prepares the host's checks while the core inverts."""
         self._driver.send()
         matrix = self._matrix
         self._factor = Factor(matrix, self._limit + 1)
@@ -75,7 +75,7 @@ class InvertedMatrix:
         self._may_sample = self._driver.can_sample and 2 * np.count_nonzero(matrix) > matrix.size
 
     def _invert_beside(self, limbs: list[np.ndarray], check_factors: bool) -> Elimination | None:
-        """The factors take the matrix's place, so it is sent twice."""
+        """Inverts beside an identity. The factors overwrite the matrix, so it is sent twice."""
         self._prepare()
         if found := self._driver.invert(limbs[0]):
             if check_factors:
@@ -87,10 +87,10 @@ class InvertedMatrix:
         return found
 
     def _invert_in_place(self, limbs: list[np.ndarray], check_factors: bool) -> Elimination | None:
-        """The chip exchanges the lowest limb's rows, so all that follows must be in that order."""
+        """Inverts with INVERT, which exchanges the lowest limb's rows. Later rows must follow."""
         driver, order, factored = self._driver, len(limbs[0]), None
         corners = driver.config.limb_corners(order, len(limbs)) or []
-        if check_factors:  # an inversion leaves none
+        if check_factors:  # INVERT leaves no factors
             factored = driver.eliminate_kept(limbs[0], reduce=False)[0]
             if factored.rank < order:
                 return None
@@ -204,7 +204,7 @@ class InvertedMatrix:
     def _begin_batch(
         self, rhs: np.ndarray, bounds: Bounds, steps: int
     ) -> Callable[[int], Quotients | None]:
-        """The function takes the denominator that is known by then."""
+        """Posts a batch's lifts. The function gives their solution, for a `known` denominator."""
         given = np.stack(to_digits(rhs, self._prime)[:steps], axis=2)
         coming = [self._begin(given[:, column], steps) for column in range(rhs.shape[1])]
 
@@ -225,10 +225,10 @@ class InvertedMatrix:
     def _by_stops(
         self, rhs: np.ndarray, bounds: Bounds, known: int, title: str
     ) -> Quotients | None:
-        """If it may sample, the digits that only find the denominator come for a few entries.
+        """Lifts one column, and looks for a short solution at each stop.
 
-        Where the host can work beside the core, an early look costs no time: one more command has
-        been sent by then. It is wasted if the solution is that short.
+        With sampling, the digits that only find the denominator come for a few entries. Where the
+        host overlaps with the core, one more command is sent before a look, to hide its time.
         """
         parts = to_digits(rhs, self._prime)
         given = np.concatenate(parts, axis=1) if parts[1:] else parts[0]

@@ -23,23 +23,24 @@ def solve_square(
         found = rns.solve(job, matrix, rhs, problem.bound, regular=bool(lucky))
         return found and checked(matrix, rhs, found)
     lifting = InvertedMatrix(job.use([prime]), matrix, prime, problem.matrix)
-    if not lifting.found and not lucky:
-        return None
-    if not lifting.found:
-        raise FaultError
     if not lucky:
+        if not lifting.found:
+            return None
         lifting.begin_proof()
     return _lifted(lifting, rhs, problem)
 
 
 def _lifted(lifting: InvertedMatrix, rhs: np.ndarray, problem: plan.Problem) -> Quotients:
-    found = lifting.dixon(rhs, (problem.numerators, problem.denominators))
+    found = (
+        lifting.dixon(rhs, (problem.numerators, problem.denominators)) if lifting.found else None
+    )
     if found is None:
         raise FaultError
     return found
 
 
 def checked(matrix: np.ndarray, rhs: np.ndarray, found: Quotients | None) -> Quotients:
+    """The solution that was `found`, once it is shown to solve the system exactly."""
     if found is None or not found.denominator:
         raise FaultError
     if not Factor(matrix).solves(found.numerators, rhs, found.denominator):
@@ -48,11 +49,11 @@ def checked(matrix: np.ndarray, rhs: np.ndarray, found: Quotients | None) -> Quo
 
 
 def determinant(job: Job, matrix: np.ndarray) -> int | None:
-    """The denominator of a lift is most of the determinant, and a few primes give the rest.
+    """The determinant, by many primes, or as a lift's denominator times a factor from a few.
 
-    Returns None if it was to lift, but the first prime divides the determinant.
+    Returns None if lifting was chosen, but the first prime divides the determinant.
     """
-    # The same on every run, and with no pattern that a matrix is likely to share.
+    # A fixed pseudo-random right-hand side, with no pattern that a matrix is likely to share.
     probe = np.array([[pow(5, 3 * k + 7, 65537) % 255 - 127] for k in range(len(matrix))])
     prime, problem = next(job.primes()), plan.Problem.of(matrix, probe)
     if not _lifts(job, problem, prime, determinant=True):

@@ -88,23 +88,23 @@ def reductions(
 
 
 def _to_check(found: Elimination, matrix: np.ndarray, reduce: bool) -> int:
-    """How many columns' factors. Once every row has a pivot, later columns change nothing."""
+    """The number of columns whose factors are checked. None follow a full rank's last pivot."""
     if reduce:
         return found.rank if found.first_free == found.rank else 0
     return found.columns[-1] + 1 if found.rank == len(matrix) else matrix.shape[1]
 
 
 def _in_blocks(job: Job, matrix: np.ndarray, prime: int, *, reduce: bool) -> Reduction:
-    """One prime at a time, since the blocks that are chosen depend on the prime."""
-    found = eliminate_in_blocks(job.use([prime]), matrix, prime, reduce=reduce)
-    free = found.reduced[:, free_columns(found.columns, matrix.shape[1]) if reduce else []]
-    return Reduction(prime, sorted(found.rows), found.columns, found.det, free)
+    """A reduction in blocks, for one prime, since the choice of blocks depends on the prime."""
+    pivots, det, rows = eliminate_in_blocks(job.use([prime]), matrix, prime, reduce=reduce)
+    free = rows[:, free_columns(list(pivots), matrix.shape[1]) if reduce else []]
+    return Reduction(prime, sorted(pivots.values()), sorted(pivots), det, free)
 
 
 def reduction(
     job: Job, matrix: np.ndarray, prime: int, *, reduce: bool, alone: bool = True
 ) -> Reduction:
-    """For one prime, with its pivot columns proved independent wherever they lie.
+    """The matrix modulo one prime, with its pivot columns proved independent wherever they lie.
 
     It is `alone` unless it only prepares for more work.
     """

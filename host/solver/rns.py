@@ -16,6 +16,8 @@ from ..matrices import side_by_side
 from .job import Job
 from .modular import reductions
 
+Solutions = dict[int, tuple[int, np.ndarray]]  # by prime: the determinant and the solution
+
 
 class Quotients(NamedTuple):
     """A matrix of fractions over one denominator."""
@@ -29,7 +31,7 @@ class Quotients(NamedTuple):
 
 
 def _count(job: Job, bound: int) -> int:
-    """The primes that tell apart all integers from -`bound` to `bound`."""
+    """The number of primes that tell apart all integers from -`bound` to `bound`."""
     count = primes_needed(2 * bound, job.config.width)
     if count is None:
         raise TooFewPrimesError(job.config.width, bound.bit_length())
@@ -39,9 +41,9 @@ def _count(job: Job, bound: int) -> int:
 def determinant(
     job: Job, matrix: np.ndarray, divisor: int = 1, known: Mapping[int, int] | None = None
 ) -> int:
-    """No prime is unlucky for a determinant.
+    """The determinant from its residues, for which no prime is unlucky.
 
-    A `divisor` of it leaves fewer to run, and so does its being `known` modulo some.
+    Fewer primes run if a `divisor` of it is given, or if it is `known` modulo some.
     """
     bound = tight_determinant_bound(matrix) // divisor
     count, found = _count(job, bound), dict(known or {})
@@ -52,9 +54,21 @@ def determinant(
         if (reduction := next(more, None)) is None:
             raise TooFewPrimesError(job.config.width, bound.bit_length())
         found[reduction.prime], product = reduction.det, product * reduction.prime
-    parts = [np.array([det], object) for det in found.values()]
-    inverses = [pow(divisor, -1, prime) for prime in found]
-    return divisor * int(chinese_remainder(parts, list(found), inverses)[0])
+    return joined_determinant(found, divisor)
+
+
+def joined_determinant(dets: Mapping[int, int], divisor: int = 1) -> int:
+    """A determinant from its residues, by prime. Only its quotient by `divisor` has to fit."""
+    parts = [np.array([det], object) for det in dets.values()]
+    inverses = [pow(divisor, -1, prime) for prime in dets]
+    return divisor * int(chinese_remainder(parts, list(dets), inverses)[0])
+
+
+def joined_solution(found: Solutions) -> Quotients:
+    """Cramer's numerators over the determinant."""
+    dets, solutions = zip(*found.values(), strict=True)
+    joined = chinese_remainder([np.append(x, 1) for x in solutions], list(found), list(dets))
+    return Quotients(joined[:-1].reshape(solutions[0].shape), int(joined[-1]))
 
 
 def solve(
@@ -66,25 +80,21 @@ def solve(
     this gives up and returns None if the first prime is one of them. Only that prime's factors are
     checked, which proves the matrix regular; the caller checks the solution.
     """
-    order = len(matrix)
-    count = _count(job, bound)
-    dets: dict[int, int] = {}
-    parts, product, unlucky = [], 1, 1
+    order, count, product, unlucky = len(matrix), _count(job, bound), 1, 1
+    lucky: Solutions = {}
     progress("Eliminating modulo primes", 0, count)
     both = side_by_side([matrix, rhs], room=False)
     for found in reductions(job, both, job.primes(), reduce=True, proofs=int(not regular)):
         if found.columns != list(range(order)):
-            if not dets and not regular:
+            if not lucky and not regular:
                 return None
             unlucky *= found.prime
             if unlucky > bound:  # more than could divide the determinant
                 raise FaultError
             continue
-        dets[found.prime] = found.det
-        parts.append(np.append(found.free, 1))
+        lucky[found.prime] = found.det, found.free
         product *= found.prime
-        progress("Eliminating modulo primes", len(dets), count)
+        progress("Eliminating modulo primes", len(lucky), count)
         if product > 2 * bound:
-            joined = chinese_remainder(parts, list(dets), list(dets.values()))
-            return Quotients(joined[:-1].reshape(rhs.shape), int(joined[-1]))
+            return joined_solution(lucky)
     raise TooFewPrimesError(job.config.width, bound.bit_length())

@@ -19,7 +19,7 @@ import congrua
 from congrua import InputError, division_free, fraction_free
 from congrua.exploration.studies.hilbert import hilbert_inverse
 from congrua.exploration.studies.rank import TURNER
-from congrua.host.solver.job import EXTRACTING_METHODS, HOST_METHODS
+from congrua.host.options import EXTRACTING_METHODS, HOST_METHODS
 from congrua.model.algorithms.chang_kennedy import certified_solution
 from congrua.model.algorithms.turner.gcd_reduced import gcd_reduced
 

@@ -22,7 +22,7 @@ from oracles import random_rows, to_flint
 import congrua
 from congrua import GaussConfig, InputError, LiftConfig, MulmodConfig, ProcessorConfig
 from congrua.flow.cells.liberty import load_library
-from congrua.host import linear
+from congrua.host import processor
 from congrua.host.device.network import NetworkBoard
 from congrua.model.design.presets import PRESETS
 from congrua.sim.network import simulated_network
@@ -75,7 +75,7 @@ def test_a_stack_that_cannot_be_lifted_is_eliminated(hardware):
 
 
 def test_a_fault_of_ours_is_no_answer(cli, monkeypatch):
-    monkeypatch.setattr(linear, "echelon", lambda *_: [][0])
+    monkeypatch.setattr(processor, "echelon", lambda *_: [][0])
     run = cli("solve - --engine model", stdin="2 1\n")
     assert (run.status, run.out, "a fault in Congrua" in run.err) == (3, "", True)
 
