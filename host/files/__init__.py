@@ -1,3 +1,3 @@
-"""Matrix and configuration files."""
+"""Reading and writing matrix files."""
 
 __all__: list[str] = []

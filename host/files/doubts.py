@@ -21,7 +21,7 @@ _RUN_OF_DIGITS = 3  # few people write an element of a tiny field as a number so
 
 
 def check_truths(source: Source, numbers: np.ndarray) -> None:
-    """True beside 2.5 is a column of flags or a header, and not a 1."""
+    """Refuses a truth value among numbers that are not bits: it is a flag or a header there."""
     if (truth := source.signs.truth) and not np.isin(numbers, (0, 1)).all():
         raise source.error(
             truth.number, f"{excerpt(truth.text)} is not a number, and the others are not all bits"
@@ -41,15 +41,11 @@ def settle(source: Source, numbers: np.ndarray, read: Reader) -> None:
 
 
 def _settle_digits(source: Source, numbers: np.ndarray) -> None:
-    """In a field of at most ten elements, 2120 may be four entries with no spaces between them."""
+    """Doubts long numbers in a field of at most ten elements, where 2120 may be four entries."""
     order, padded = source.options.order, source.signs.padded
     if order is None or not 2 < order <= 10:
         return
-    digits, lengths = "0123456789"[:order], {len(padded.text)} if padded else set()
-    for entry in numbers.flat:
-        if (text := to_text(entry if numbers.dtype == object else int(entry))).strip(digits):
-            return
-        lengths.add(len(text))
+    lengths = _run_lengths(source, numbers, "0123456789"[:order])
     longest, is_column = max(lengths, default=0), numbers.shape[1] == 1
     are_groups = padded or (lengths == {longest} and longest >= _RUN_OF_DIGITS)
     if longest < 2 or not (is_column or are_groups):
@@ -64,7 +60,7 @@ def _settle_digits(source: Source, numbers: np.ndarray) -> None:
 
 
 def _settle_base(source: Source, numbers: np.ndarray, read: Reader) -> None:
-    options, run = source.options, _longest_run(source, numbers)
+    options, run = source.options, max(_run_lengths(source, numbers, "01"), default=0)
     sign = source.signs.padded or source.signs.hex_or_exponent
     has_runs = run >= _shortest_doubtful_run(source)
     if not (sign or has_runs):
@@ -90,20 +86,20 @@ def _settle_base(source: Source, numbers: np.ndarray, read: Reader) -> None:
 
 
 def _shortest_doubtful_run(source: Source) -> int:
-    """Modulo 2 nobody writes ten. Elsewhere 1000 is a plain number, but 011 may not be."""
+    """The fewest zeros and ones that look like bits: 10 modulo 2, and elsewhere 011 or 10000."""
     if source.options.ring == GF2:
         return 2
     return 3 if source.signs.padded else _LONG
 
 
-def _longest_run(source: Source, numbers: np.ndarray) -> int:
-    """The most digits of an entry, if all are written with zeros and ones alone; otherwise 0."""
-    longest = len(source.signs.padded.text) if source.signs.padded else 0
+def _run_lengths(source: Source, numbers: np.ndarray, digits: str) -> set[int]:
+    """The lengths of the entries if all are written with these `digits` alone, and else none."""
+    lengths = {len(source.signs.padded.text)} if source.signs.padded else set()
     for entry in numbers.flat:
-        if (text := to_text(entry if numbers.dtype == object else int(entry))).strip("01"):
-            return 0
-        longest = max(longest, len(text))
-    return longest
+        if (text := to_text(entry if numbers.dtype == object else int(entry))).strip(digits):
+            return set()
+        lengths.add(len(text))
+    return lengths
 
 
 def _other_bases(source: Source, read: Reader, decimal: np.ndarray | None) -> dict[str, str]:

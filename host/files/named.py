@@ -107,7 +107,7 @@ def _order(match: re.Match[str]) -> int:
 
 
 def _polynomials(source: Source, text: str) -> Iterator[tuple[str, BinaryField | None]]:
-    """Each with its field, if it makes one. Without the word, it must be of the field's degree."""
+    """The text's polynomials and their fields. One not called a polynomial needs our degree."""
     ring = source.options.ring
     for match in _POLYNOMIAL.finditer(text):
         field = None

@@ -42,7 +42,7 @@ def as_digits(text: str, radix: int) -> str:
 
 
 def _other_notation(text: str) -> Exact | None:
-    """None if it is no such number. The fraction of a mixed number must be below 1."""
+    """A number in another program's notation, or None. A mixed number's fraction is below 1."""
     text = text.replace("\N{MINUS SIGN}", "-")
     if text.lower() in TRUTHS:
         return TRUTHS[text.lower()]

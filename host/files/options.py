@@ -18,7 +18,7 @@ _OWN_FLAGS = "input_format", "skip_rows", "skip_columns", "sheet"
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each has the meaning of the flag of its name. A right-hand side has flags of its own.
+    """How to read a file. Each option means what its flag does; a right-hand side has its own.
 
     `ring` is the field that the entries are in: a `BinaryField`, an odd prime, or None for the
     rationals. An array that `may_be_stack` can have three dimensions.
@@ -38,15 +38,12 @@ class ReadOptions:
     may_be_stack: bool = False
 
     def __post_init__(self) -> None:
-        for name, known in ("delimiter", DELIMITERS), ("decimal", DECIMALS):
+        bases = {name: name for name in RADICES}
+        for name, known in ("delimiter", DELIMITERS), ("decimal", DECIMALS), ("entries", bases):
             given = getattr(self, name)
             if given is not None and known.get(given, given) not in known.values():
                 raise InputError(f"{option(name)} must be one of {', '.join(known)}, not {given!r}")
             object.__setattr__(self, name, known.get(given, given))
-        if self.entries not in (None, *RADICES):
-            raise InputError(
-                f"{option('entries')} must be one of {', '.join(RADICES)}, not {self.entries!r}"
-            )
         if min(self.skip_rows, self.skip_columns) < 0:
             raise InputError("the number of rows or columns to skip cannot be negative")
 
@@ -57,12 +54,12 @@ class ReadOptions:
 
     @property
     def is_extension(self) -> bool:
-        """Whether it is GF(4) or a larger binary field, whose elements are not residues."""
+        """Whether the field is GF(2^m) with m > 1, whose elements are not residues."""
         return isinstance(self.ring, BinaryField) and self.ring != GF2
 
     @property
     def most_bytes(self) -> int:
-        """Over GF(2), a file has room for the largest unit's bits with a space after each."""
+        """The longest file. Over GF(2), it holds the largest unit's bits, a space after each."""
         return 2 * MAX_BITS + MAX_BYTES // 4 if self.ring == GF2 else MAX_BYTES
 
     @property

@@ -18,6 +18,7 @@ MAX_ORDER = 1_000_000
 MAX_ENTRIES = 25_000_000
 MAX_TOTAL_BITS = 1 << 29
 
+_SIZE_DIGITS = 18  # so that a size fits 64 bits
 _LIMITS = f"{MAX_ORDER:,} rows or columns and {{:,}} entries"
 _SHORT_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,5}+")
 _PADDED = re.compile(r"0[0-9a-f]++", re.IGNORECASE)
@@ -76,32 +77,40 @@ class Source(TextFile):
                 yield Line(number, match[0])
 
     def head(self) -> str:
-        """The text up to the end of the first of those lines."""
+        """The text up to the end of the first line that is neither blank nor a comment."""
         filled = (x for x in _FILLED_LINE.finditer(self.text) if not self.is_comment(x[0].lstrip()))
         return self.text[: next((match.end() for match in filled), None)]
 
     def all_lines(self) -> Iterator[Line]:
-        """For formats whose blank lines or comments mean something."""
+        """Every line, for formats whose blank lines or comments mean something."""
         return starmap(Line, enumerate((x.rstrip("\n") for x in io.StringIO(self.text)), 1))
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
 
     def rewritten(self, text: str, **options: Any) -> "Source":
-        """The same file in a plainer form, with its lines where they were."""
+        """This file with a plainer `text`, whose lines are where they were."""
         plainer = Source(self.name, text, replace(self.options, **options))
         plainer.signs = self.signs
         return plainer
 
     def afresh(self, **options: Any) -> "Source":
-        """The same file, unread, with other options."""
+        """This file, unread, with other options."""
         return Source(self.name, self.text, replace(self.options, **options), self.data)
 
     def relined(self, lines: Iterable[Line], **options: Any) -> "Source":
-        """Likewise, from some of its lines."""
+        """This file with only the given `lines`, each at its own number."""
         numbered = dict(lines)
         texts = (numbered.get(number, "") for number in range(1, max(numbered, default=0) + 1))
         return self.rewritten("\n".join(texts), **options)
+
+    def chosen(self, kind: str, names: list[str]) -> str:
+        """The one of a file's sheets, arrays or variables that `sheet` names, or its only one."""
+        matching = [name for name in names if self.options.sheet in (None, name)]
+        if len(matching) != 1:
+            flag, shown = self.options.flag("sheet"), ", ".join(map(excerpt, names[:10])) or "none"
+            raise self.error(None, f"choose one of its {kind} with {flag}: {shown}")
+        return matching[0]
 
     def parse(self, line: int | None, text: str) -> Exact:
         """An entry in any notation. What it hints at is kept in `signs`."""
@@ -113,7 +122,7 @@ class Source(TextFile):
         return self.counted(line, value)
 
     def counted(self, line: int | None, value: Exact) -> Exact:
-        """Keeps a limit for the whole file, since 1e99999 is a long number."""
+        """Counts a value's bits against the file's limit, since 1e99999 is a long number."""
         self._bits += value.numerator.bit_length() + value.denominator.bit_length()
         if self._bits > MAX_TOTAL_BITS:
             raise self.error(
@@ -128,7 +137,7 @@ class Source(TextFile):
             raise self.error(line, str(error)) from None
 
     def check_count(self, line: int | None, rows: int, entries: int) -> None:
-        """For formats that do not announce their size, or that hold each entry as an object."""
+        """Checks the limits as entries come: with no stated size, or with an object for each."""
         if rows > MAX_ORDER or entries > MAX_ENTRIES:
             raise self.error(line, f"the matrix is past the limit of {_LIMITS.format(MAX_ENTRIES)}")
 
@@ -136,12 +145,12 @@ class Source(TextFile):
         """A size or an index."""
         if not is_count(text):
             raise self.error(line, f"{what} must be a whole number, not {excerpt(text)}")
-        if len(text) > 18:
+        if len(text) > _SIZE_DIGITS:
             raise self.error(line, f"{what} {excerpt(text)} is past the limit of {MAX_ENTRIES:,}")
         return int(text)
 
     def check_shape(self, line: int | None, rows: int, columns: int) -> None:
-        """A bit takes one byte, so GF(2) has the largest unit's limit."""
+        """Checks a stated size. A bit takes one byte, so GF(2) has the largest unit's limit."""
         most = MAX_BITS if self.options.ring == GF2 else MAX_ENTRIES
         if max(rows, columns) > MAX_ORDER or rows * columns > most:
             limits = _LIMITS.format(most)
@@ -150,3 +159,9 @@ class Source(TextFile):
 
 def is_count(text: str) -> bool:
     return text.isascii() and text.removeprefix("+").isdigit()
+
+
+def sizes(words: list[str], count: int) -> list[int] | None:
+    """The words as numbers, if there are `count` of them and each can be a size or an index."""
+    whole = len(words) == count and all(is_count(x) and len(x) <= _SIZE_DIGITS for x in words)
+    return list(map(int, words)) if whole else None

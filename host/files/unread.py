@@ -65,7 +65,7 @@ def refuse_by_text(source: Source) -> None:
 
 
 def _is_m4ri(source: Source) -> bool:
-    """Rows that are all alike may be ones with spaces between, and are left to be read so."""
+    """Whether this is M4RI's display. Rows that are all alike may be plain ones, and are not."""
     rows = set()
     for line in source.lines():
         if not _M4RI_ROW.fullmatch(line.text.strip()):

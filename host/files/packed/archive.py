@@ -9,7 +9,7 @@ MAGIC = b"PK\x03\x04"
 
 
 def open_archive(source: Source) -> ZipFile:
-    """No member is unpacked until all of them together are known to be within the limit."""
+    """The archive, once its members together are known to unpack within the limit."""
     try:
         archive = ZipFile(io.BytesIO(source.data))
     except Exception as error:  # zipfile passes on whatever its parsers raise

@@ -20,7 +20,7 @@ def read_npy(source: Source) -> np.ndarray:
 
 
 def as_matrix(source: Source, array: np.ndarray) -> np.ndarray:
-    """A flat array is one column."""
+    """An array as a matrix, or as a stack if that is allowed. A flat array is one column."""
     if array.ndim == 3 and source.options.may_be_stack:
         source.check_shape(None, *array.shape[1:])
         source.check_count(None, len(array), array.size)

@@ -66,13 +66,8 @@ def read_npz(source: Source) -> np.ndarray:
     if "format" in singles and "shape" in arrays.sizes:
         return _sparse(arrays, singles["format"])
     names = [name for name in arrays.sizes if name not in singles] or list(singles)
-    if wanted is None and len(names) == 1:
-        wanted = names[0]
-    if wanted not in arrays.sizes:
-        choices = ", ".join(map(excerpt, names[:10])) or "none"
-        flag = source.options.flag("sheet")
-        raise source.error(None, f"choose one of its arrays with {flag}: {choices}")
-    return as_matrix(source, arrays.get(wanted))
+    name = wanted if wanted and wanted in singles else source.chosen("arrays", names)
+    return as_matrix(source, arrays.get(name))
 
 
 def _sparse(arrays: _Arrays, layout: str) -> np.ndarray:
@@ -100,7 +95,7 @@ def _sparse(arrays: _Arrays, layout: str) -> np.ndarray:
     if isinstance(source.options.ring, BinaryField):
         np.bitwise_xor.at(flat := np.zeros(height * width, values.dtype), places, values)
         return flat.reshape(height, width)
-    if len(np.unique(places)) < len(places):  # and so a sum might overflow
+    if len(np.unique(places)) < len(places):  # duplicates, whose sum might overflow
         values = values.astype(object)
     np.add.at(flat := np.zeros(height * width, values.dtype), places, values)
     return exact_matrix(flat.reshape(height, width), source.name)
@@ -115,7 +110,7 @@ def _coordinates(arrays: _Arrays, height: int, width: int) -> Places:
 
 
 def _by_rows(arrays: _Arrays, height: int, width: int) -> Places:
-    """Each row's entries follow one another, and `indptr` says where they start."""
+    """SciPy's CSR: each row's entries follow one another, and `indptr` says where they start."""
     starts, columns = arrays.indices("indptr"), arrays.indices("indices")
     if (
         starts.shape != (height + 1,)
@@ -135,7 +130,7 @@ def _by_columns(arrays: _Arrays, height: int, width: int) -> Places:
 
 
 def _by_blocks(arrays: _Arrays, height: int, width: int) -> Places:
-    """As by rows, with a dense block in the place of each entry."""
+    """SciPy's BSR: compressed rows, with a dense block in the place of each entry."""
     _, tall, wide = arrays.get("data").shape
     rows, columns, blocks = _by_rows(arrays, height // tall, width // wide)
     if len(blocks) != len(rows) or columns.max(initial=0) >= width or columns.min(initial=0) < 0:
@@ -145,7 +140,7 @@ def _by_blocks(arrays: _Arrays, height: int, width: int) -> Places:
 
 
 def _by_diagonals(arrays: _Arrays, height: int, width: int) -> Places:
-    """A diagonal has an entry for each column, even where that falls outside the matrix."""
+    """SciPy's DIA: a diagonal has an entry for each column, even outside the matrix."""
     diagonals, offsets = arrays.get("data"), arrays.indices("offsets")
     if diagonals.ndim != 2 or offsets.shape != diagonals.shape[:1]:
         raise ValueError

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ....support.errors import InputError
-from ....support.wording import excerpt
 from ..named import check_line
 from ..source import Source
 from ..table.cells import EMPTY, Cell, Text, cell_value
@@ -57,15 +56,9 @@ def _sheet_name(source: Source, book: Any) -> str:
         for s in book.worksheets
         if any(x is not None for row in _cells(source, s) for x in row)
     ]
-    wanted = source.options.sheet or (filled[0] if len(filled) == 1 else None)
     if not filled:
         raise source.error(None, "there are no numbers in it")
-    if wanted not in filled:
-        names = ", ".join(map(excerpt, filled))
-        raise source.error(
-            None, f"choose one of its sheets with {source.options.flag('sheet')}: {names}"
-        )
-    return str(wanted)
+    return source.chosen("sheets", filled)
 
 
 def _rows(source: Source, values: Any, formulas: Any) -> Iterator[Row]:

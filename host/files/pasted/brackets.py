@@ -28,7 +28,7 @@ def is_bracketed(source: Source) -> bool:
 
 
 def read_bracketed(source: Source) -> np.ndarray:
-    """A text with no brackets at all is read as if it had a pair round it."""
+    """The matrix in brackets. A text with none is read as if it had a pair round it."""
     if is_object(source):
         return read_object(source)
     if not has_opening(source):
@@ -63,7 +63,7 @@ def read_bracketed(source: Source) -> np.ndarray:
 
 
 def _of_size(source: Source, matrix: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
-    """Sage, Maple and SymPy all fill a stated size from a flat list row by row."""
+    """The matrix at its stated size, which Sage, Maple and SymPy fill from a flat list by rows."""
     if len(size) == 2 and matrix.shape == (1, size[0] * size[1]):
         return matrix.reshape(size)
     if matrix.shape[: len(size)] != size:
@@ -73,7 +73,7 @@ def _of_size(source: Source, matrix: np.ndarray, size: tuple[int, ...]) -> np.nd
 
 
 class _Tokens(Iterator[tuple[str, str]]):
-    """Pairs of a kind, which is a mark or "entry", and a text."""
+    """The tokens between brackets, each as its kind (a mark, or "entry") and its text."""
 
     def __init__(self, source: Source, start: int) -> None:
         self._source, self._entries = source, 0

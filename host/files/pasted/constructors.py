@@ -30,7 +30,7 @@ _RESIDUES = "GF", "FiniteField", "Zmod", "Integers"
 
 
 class Opening(NamedTuple):
-    """`calls` are open at `end`, where the first bracket stands. `size` is what they stated.
+    """The text before the first bracket, at `end`: its open `calls`, and the `size` they state.
 
     With `takes_rows`, each row is an argument of its own, as in Maxima.
     """

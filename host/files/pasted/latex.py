@@ -15,7 +15,7 @@ _BEGIN = re.compile(
     r"(?:(?<=[yr]\})\s*+\{(?P<columns>(?:[^{}]|\{[^{}]*+\})*+)\})?"
 )
 _COMMENT = re.compile(r"(?<!\\)%.*|^```.*", re.MULTILINE)
-# All that may stand round it. A factor or a power there would make it another matrix.
+# All that may stand round the matrix. A factor or a power there would make it another.
 _AROUND = re.compile(
     r"\s++|\\(?:begin|end)\{(?:equation|align|displaymath|center|table)\*?\}(?:\[\w{1,4}\])?"
     r"|\\(?:left|right|displaystyle|centering)\b|\\label\{[^{}]*+\}|\\[\[\](){}]|[$\[\]()|.,]"

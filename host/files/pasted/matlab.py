@@ -17,14 +17,14 @@ _NAME = re.compile(r"\s*+(?:>>.*|[^\W\d][\w.]*+ =|Diagonal Matrix|Permutation Ma
 
 
 def is_matlab_display(source: Source) -> bool:
-    """A lone `Column 1` is more likely a header."""
+    """Whether there is a factor or a range of columns. A lone `Column 1` is likely a header."""
     return bool(_FACTOR.search(source.text)) or any(b[2] for b in _BLOCK.finditer(source.text))
 
 
 def read_matlab_display(source: Source) -> np.ndarray:
     factor: Exact | None = None
     blocks: list[list[list[Exact]]] = [[]]
-    width = done = entries = 0  # of the block in hand; the columns before it; all so far
+    width = done = entries = 0  # this block's columns; those before it; the entries so far
     for number, text in source.lines():
         if not entries and _NAME.fullmatch(text):
             continue

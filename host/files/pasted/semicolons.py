@@ -10,7 +10,7 @@ from ..table.delimited import read_table
 
 
 def has_semicolon_rows(source: Source) -> bool:
-    """One line, or a semicolon at the end of each. One that reads as a table too is refused."""
+    """Whether semicolons end the rows. A file that reads as a table too is refused."""
     options = source.options
     if ";" not in source.text or options.delimiter or options.decimal == ",":
         return False

@@ -7,14 +7,14 @@ we.
 
 import numpy as np
 
-from ..source import Line, Source, is_count
+from ..source import Line, Source, is_count, sizes
 from .entries import Entries, first_line, promised
 
 _STYPES = {"-1": -1, "0": 0, "1": 1}
 
 
 def is_cholmod(source: Source) -> bool:
-    """Only a file that would be ragged as plain rows, and whose count matches."""
+    """Whether the header's count matches, in a file that would be ragged as plain rows."""
     lines = (line.text.split(maxsplit=4) for line in source.lines())
     header = next(lines, [])
     if not _is_header(header):
@@ -25,8 +25,9 @@ def is_cholmod(source: Source) -> bool:
 
 
 def _is_header(parts: list[str]) -> bool:
-    sizes = len(parts) >= 3 and all(is_count(x) and len(x) < 19 for x in parts[:3])
-    return sizes and (len(parts) == 3 or (len(parts) == 4 and parts[3] in _STYPES))
+    return bool(sizes(parts[:3], 3)) and (
+        len(parts) == 3 or (len(parts) == 4 and parts[3] in _STYPES)
+    )
 
 
 def read_cholmod(source: Source) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from ....support.wording import excerpt, option
 from ..elements import zeros
 from ..options import GF2
-from ..source import Line, Source, is_count
+from ..source import Line, Source, sizes
 from .entries import fields, first_line
 
 _ZERO_BLOCK = "-1"
@@ -25,11 +25,6 @@ def is_named(source: Source, suffix: str) -> bool:
     return source.name.lower().removesuffix(".gz").endswith(suffix)
 
 
-def _sizes(words: list[str], count: int) -> list[int] | None:
-    whole = len(words) == count and all(is_count(x) and len(x) < 19 for x in words)
-    return list(map(int, words)) if whole else None
-
-
 def _blank(source: Source, line: int, rows: int, columns: int) -> np.ndarray:
     source.check_shape(line, rows, columns)
     if source.options.ring is None:
@@ -38,10 +33,10 @@ def _blank(source: Source, line: int, rows: int, columns: int) -> np.ndarray:
 
 
 def is_alist(source: Source) -> bool:
-    """By its first lines, unless it is a rectangle."""
+    """Whether the first lines are an alist's, and the file is no rectangle of numbers."""
     lines = (line.text.split() for line in _lines(source))
-    size = _sizes(next(lines, []), 2)
-    if size is None or _sizes(next(lines, []), 2) is None:
+    size = sizes(next(lines, []), 2)
+    if size is None or sizes(next(lines, []), 2) is None:
         return False
     if [len(words) for words in islice(lines, 2)] != size:
         return False
@@ -49,7 +44,7 @@ def is_alist(source: Source) -> bool:
 
 
 def read_alist(source: Source) -> np.ndarray:
-    """Columns and rows; the greatest weight of each; all their weights; and where their ones are.
+    """An alist: columns and rows, their greatest weights, all their weights, and their ones.
 
     The columns' lists come first. Zeros pad a list, and so mean nothing. The rows' lists say it
     all again, and must agree if they are there.
@@ -98,15 +93,15 @@ def read_alist(source: Source) -> np.ndarray:
 
 
 def _information_bits(source: Source) -> float:
-    """The line of the comment with which AFF3CT starts that list, or infinity."""
+    """The line of the comment with which AFF3CT lists information bits, or infinity."""
     match = _INFORMATION_BITS.search(source.text)
-    return source.text.count("\n", 0, match.start()) + 1 if match else math.inf
+    return source.line_at(match.start()) if match else math.inf
 
 
 def is_quasi_cyclic(source: Source) -> bool:
-    """Whether it has the shifts that it promises, and would be ragged as a table."""
+    """Whether the file has the shifts that it promises, and would be ragged as a table."""
     lines = (line.text.split() for line in _lines(source))
-    if (size := _sizes(next(lines, []), 3)) is None or 0 in size:
+    if (size := sizes(next(lines, []), 3)) is None or 0 in size:
         return False
     across, down, block = size
     found, shifts = 0, set()
@@ -114,7 +109,7 @@ def is_quasi_cyclic(source: Source) -> bool:
         if len(words) != across or found > down + 1:
             return False
         shifts |= set(words)
-    if found < down or not all(x == _ZERO_BLOCK or (is_count(x) and len(x) < 19) for x in shifts):
+    if found < down or not all(x == _ZERO_BLOCK or sizes([x], 1) for x in shifts):
         return False
     if across == 3 and source.options.ring == GF2 and 1 < block > max(map(int, shifts)):
         qc, rows = (source.options.flag("input_format", kind) for kind in ("qc", "rows"))
@@ -123,7 +118,7 @@ def is_quasi_cyclic(source: Source) -> bool:
 
 
 def read_quasi_cyclic(source: Source) -> np.ndarray:
-    """Block columns, block rows and a block's order; then the shifts; then perhaps a puncturing.
+    """A base matrix: block columns, block rows and block order; shifts; perhaps a puncturing.
 
     A block is the identity with its ones moved right by the shift, or for a shift of -1, zero.
     """

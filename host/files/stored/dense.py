@@ -1,11 +1,11 @@
-"""Entries row by row after the size."""
+"""The dense format: the size, and then the entries row by row."""
 
 from itertools import chain
 
 import numpy as np
 
 from ...matrices import packed
-from ..source import Line, Source, is_count
+from ..source import Line, Source, sizes
 from .entries import fields, first_line
 
 
@@ -15,27 +15,21 @@ def is_dense(source: Source) -> bool:
     header = next(lines, [])
     if len(header) > 2:
         return next(lines, None) is None and _is_one_line(source, header)
-    if len(header) != 2 or not all(is_count(x) and len(x) < 19 for x in header):
+    if not (size := sizes(header, 2)):
         return False
     lengths = [len(parts) for parts in lines]
-    found = (
-        bool(set(lengths) - {2})
-        and sum(lengths) == int(header[0]) * int(header[1])
-        and (len(lengths) in (1, int(header[0])) or set(lengths) == {1})
-    )
+    is_regular = len(lengths) in (1, size[0]) or set(lengths) == {1}
+    found = bool(set(lengths) - {2}) and sum(lengths) == size[0] * size[1] and is_regular
     if found:
         source.note("its first line was taken for the matrix's size, and the rest row by row")
     return found
 
 
 def _is_one_line(source: Source, words: list[str]) -> bool:
-    """FLINT prints the size, two spaces and the entries. Congrua's rows have two everywhere."""
-    if not all(is_count(x) and len(x) < 19 for x in words[:2]):
+    """Whether a line is FLINT's: size, two spaces, entries. Congrua's rows have two everywhere."""
+    if not (size := sizes(words[:2], 2)) or size[0] * size[1] != len(words) - 2:
         return False
-    rows, columns = map(int, words[:2])
-    if rows * columns != len(words) - 2:
-        return False
-    line = next(source.lines())
+    (rows, columns), line = size, next(source.lines())
     as_one, as_sized = (source.options.flag("input_format", kind) for kind in ("rows", "dense"))
     if min(rows, columns) == 1 or line.text == "  ".join(words):
         source.note(f"read as one row; if it starts with the matrix's size, use {as_sized}")

@@ -32,7 +32,7 @@ class Entries:
         self._listed: set[tuple[int, int]] = set()
 
     def place(self, line: int, row: str, column: str, origin: int = 1) -> tuple[int, int]:
-        """From a file's indices, which start at `origin`."""
+        """The row and column from 0, for a file's indices, which start at `origin`."""
         source = self._source
         i, j = source.count(line, row, "a row index"), source.count(line, column, "a column index")
         if not (0 <= i - origin < self.rows and 0 <= j - origin < self.columns):
@@ -66,7 +66,7 @@ class Entries:
         self.add(line.number, *self.place(line.number, row, column, origin), number)
 
     def _sum(self, row: int, column: int, value: Exact) -> None:
-        if self._elements:  # where each element is its own negative
+        if self._elements:  # in GF(2^m), each element is its own negative
             self._binary[row, column] ^= abs(int(value))
             return
         key = row * self.columns + column

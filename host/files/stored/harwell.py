@@ -77,7 +77,7 @@ def _format(source: Source, text: str) -> re.Match[str]:
 
 
 def _fields(source: Source, lines: Iterator[Line], format: str, count: int) -> Iterator[Line]:
-    """Fields may touch, so they are cut by width. SciPy's are too narrow, but never touch."""
+    """Fortran's fields, cut by width where they touch. SciPy's are too narrow, but never touch."""
     layout = _format(source, format)
     repeat, width = int(layout["repeat"] or 1), int(layout["width"])
     for done in range(0, count, repeat):
@@ -92,7 +92,7 @@ def _fields(source: Source, lines: Iterator[Line], format: str, count: int) -> I
 
 
 def _values(source: Source, lines: Iterator[Line], format: str, count: int) -> Iterator[Exact]:
-    """Fortran may leave out an exponent's letter or its plus, and scales a number that has none."""
+    """The entries. Fortran may omit an exponent's letter or plus, and scales a number with none."""
     layout = _format(source, format)
     has_decimals = layout["kind"] != "i" and int(layout["decimals"] or 0)
     for line, given in _fields(source, lines, format, count):

@@ -23,9 +23,9 @@ _MIRROR = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
 
 def _banner(source: Source) -> Line | None:
-    """A banner counts if only blank lines and comments come before it."""
-    match = _BANNER.search(head := source.head())
-    return match and Line(head.count("\n", 0, match.start()) + 1, match[1])
+    """The banner, if only blank lines and comments come before it."""
+    match = _BANNER.search(source.head())
+    return match and Line(source.line_at(match.start()), match[1])
 
 
 def is_market(source: Source) -> bool:
@@ -91,7 +91,7 @@ def _coordinates(
 def _array(
     source: Source, header: Line, lines: Iterator[Line], entries: Entries, mirror: int
 ) -> Iterator[tuple[int, int, int, str]]:
-    """Column by column: from the diagonal down if symmetric, and from below it if skew."""
+    """An array's entries by column: from the diagonal down if symmetric, from below it if skew."""
     rows, columns = entries.rows, entries.columns
     count = rows * (rows + mirror) // 2 if mirror else rows * columns
     places = (

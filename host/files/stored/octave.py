@@ -30,7 +30,9 @@ def is_octave(source: Source) -> bool:
 
 
 def read_octave(source: Source) -> np.ndarray:
-    variable = _chosen(source, _variables(source))
+    variables = _variables(source)
+    names = [variable.name.text for variable in variables]
+    variable = variables[names.index(source.chosen("Octave variables", names))]
     kind = variable.keys.get("type", "")
     layout = " ".join(_ELEMENT.sub("", kind).split()) or "scalar"
     if layout not in _LAYOUTS:
@@ -59,16 +61,6 @@ def _variables(source: Source) -> list[_Variable]:
     return variables
 
 
-def _chosen(source: Source, variables: list[_Variable]) -> _Variable:
-    wanted = source.options.sheet
-    matching = [variable for variable in variables if wanted in (None, variable.name.text)]
-    if len(matching) != 1:
-        names = ", ".join(excerpt(variable.name.text) for variable in variables[:10]) or "none"
-        flag = source.options.flag("sheet")
-        raise source.error(None, f"choose one of its Octave variables with {flag}: {names}")
-    return matching[0]
-
-
 def _key(source: Source, variable: _Variable, name: str) -> str:
     if name not in variable.keys:
         raise source.error(variable.name.number, f"Octave's line `# {name}:` is missing")
@@ -95,7 +87,7 @@ def _filled(
 
 
 def _matrix(source: Source, variable: _Variable) -> Entries:
-    """Row by row after `rows` and `columns`, but column by column after `ndims` and a size."""
+    """A full matrix: by rows after `rows` and `columns`, but by columns after `ndims`."""
     by_column = "ndims" in variable.keys
     if by_column:
         size = variable.lines[0].text.split(maxsplit=2) if variable.lines else []
@@ -132,7 +124,7 @@ def _sparse(source: Source, variable: _Variable) -> Entries:
 
 
 def _permutation(source: Source, variable: _Variable) -> Entries:
-    """It lists the row of each column's one, or if `orient` is r, the column of each row's."""
+    """A permutation: the row of each column's one, or with `orient` r, the column of each row's."""
     entries = _sized(source, variable, "size", "size")
     step = -1 if _key(source, variable, "orient") == "r" else 1
     for k, word in enumerate(_words(source, variable, entries.rows), 1):

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..source import Line, Source, is_count
+from ..source import Line, Source, sizes
 from .entries import Entries, fields, first_line, promised
 
 _FEWEST = 3
@@ -12,23 +12,21 @@ _FIELD_BREAK = re.compile(r"\s*+,\s*+|\s++")
 
 
 def triplet_counts(source: Source) -> tuple[int, int] | None:
-    """The entries promised and the entries found, if it reads as triplets with indices in range."""
+    """The entries promised and the entries found, if the file is triplets in range."""
     lines = (line.text.split(maxsplit=3) for line in source.lines())
-    header = next(lines, [])
-    if len(header) != 3 or not all(is_count(x) and len(x) < 19 for x in header):
+    if not (header := sizes(next(lines, []), 3)):
         return None
-    (rows, columns, count), found = map(int, header), 0
+    (rows, columns, count), found = header, 0
     for parts in lines:
-        if len(parts) != 3 or not all(is_count(x) and len(x) < 19 for x in parts[:2]):
-            return None
-        if not (1 <= int(parts[0]) <= rows and 1 <= int(parts[1]) <= columns):
+        row, column = sizes(parts[:-1], 2) or (0, 0)
+        if not (1 <= row <= rows and 1 <= column <= columns):
             return None
         found += 1
     return count, found
 
 
 def is_triplets(source: Source) -> bool:
-    """A small system easily reads as triplets too, so it takes more than three lines."""
+    """Whether a file of more than three lines is triplets. A small system often looks like them."""
     counts = triplet_counts(source)
     if counts is None:
         _mention_bare(source)
@@ -52,16 +50,15 @@ def _places(source: Source) -> list[tuple[int, int]] | None:
     """The first two of three fields on each line, if those are all indices."""
     places = []
     for line in source.lines():
-        parts = _FIELD_BREAK.split(line.text.strip(), 3)
-        if len(parts) != 3 or not all(is_count(x) and len(x) < 19 for x in parts[:2]):
+        if not (place := sizes(_FIELD_BREAK.split(line.text.strip(), 3)[:-1], 2)):
             return None
-        places.append((int(parts[0]), int(parts[1])))
+        places.append((place[0], place[1]))
         source.check_count(line.number, 0, len(places))
     return places
 
 
 def _mention_bare(source: Source) -> None:
-    """Distinct pairs of small indices, such as a matrix with no empty line would have."""
+    """Notes that rows which start with distinct pairs of small indices may be bare triplets."""
     places = _places(source) or []
     if len(set(places)) == len(places) > _FEWEST and max(map(max, places)) <= len(places):
         origin = min(1, *map(min, places))
@@ -73,17 +70,12 @@ def _mention_bare(source: Source) -> None:
 
 
 def read_bare_triplets(source: Source, origin: int) -> np.ndarray:
-    """With no size line, the largest indices give the size."""
+    """Triplets with no size line, whose largest indices give the size."""
     lines = [Line(n, _FIELD_BREAK.sub(" ", text.strip())) for n, text in source.lines()]
     if not lines:
         raise source.error(None, "there are no numbers in it")
-    places = [
-        [
-            source.count(line.number, x, "an index")
-            for x in fields(source, line, "row", "column", "value")[:2]
-        ]
-        for line in lines
-    ]
+    parts = [(line.number, fields(source, line, "row", "column", "value")) for line in lines]
+    places = [[source.count(number, x, "an index") for x in words[:2]] for number, words in parts]
     rows, columns = (max(side) + 1 - origin for side in zip(*places, strict=True))
     entries = Entries(source, lines[0].number, str(rows), str(columns))
     for line in lines:

@@ -15,7 +15,7 @@ _BREAKS = {
 
 
 def note_bar(source: Source, after: int) -> None:
-    """A file holds one matrix, so the bar cannot say that there are several right-hand sides."""
+    """Notes that several columns `after` a bar are not taken as several right-hand sides."""
     if after > 1:
         source.note(
             f"{after} columns follow its bar, but `solve` takes only the last for the right-hand "

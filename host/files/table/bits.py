@@ -59,7 +59,7 @@ def _parts(source: Source) -> tuple[list[Line], Iterator[Line]]:
 
 
 def is_bits(source: Source) -> bool:
-    """Only over GF(2). Bits that touch must be alone on their line, padded or in a long run."""
+    """Whether a GF(2) file is bits. Touching bits must be alone, padded or in a long run."""
     options = source.options
     if options.ring != GF2 or options.delimiter or options.decimal or options.skip_columns:
         return False
@@ -80,7 +80,7 @@ def is_bits(source: Source) -> bool:
 
 
 def read_bits(source: Source) -> np.ndarray:
-    """Each 0 or 1 is an entry, however they are grouped."""
+    """The matrix in which each 0 or 1 is an entry, however they are grouped."""
     titles, lines = _parts(source)
     height = sum(1 for _ in lines)
     if not height:

@@ -39,7 +39,7 @@ Cell = Exact | Text
 
 
 def cell_value(source: Source, line: int, plain: str, shown: str) -> Cell:
-    """`plain` is the cell with a decimal point, and `shown` as the file has it."""
+    """A cell's number or text. `plain` has a decimal point, and `shown` is as in the file."""
     if not shown:
         return EMPTY
     try:
@@ -75,7 +75,7 @@ def is_confusable(cell: Text) -> bool:
 
 
 def may_be_element(source: Source, cell: Cell) -> bool:
-    """Whether it could be an element of the file's finite field, in a notation that is not read."""
+    """Whether a cell may be an element of the file's field, in a notation that is not read."""
     order = source.options.order
     if order is None or not isinstance(cell, Text):
         return order is not None

@@ -26,7 +26,7 @@ _NO_BREAK_GROUPS = re.compile(r"(?<![\d.,])\d{1,3}(?:[\xa0\u202f\u2009]\d{3}(?!\
 
 
 def read_table(source: Source, *, plain: bool = False) -> np.ndarray:
-    """A `plain` table is known to hold nothing but numbers."""
+    """The matrix in a text table. A `plain` one is known to hold nothing but numbers."""
     lines = [Line(n, _TRAILING_COMMENT.sub("", text)) for n, text in source.lines()]
     delimiter = source.options.delimiter
     if lines and (declared := re.fullmatch(r'"?sep=([;,|\t])"?', lines[0].text.strip(" "))):
@@ -144,7 +144,7 @@ def _are_single_numbers(source: Source, lines: list[Line]) -> bool:
 
 
 def _check_single_column(source: Source, lines: list[Line]) -> None:
-    """One column with commas in its numbers looks just like several columns."""
+    """Refuses or notes a file that may be one column with commas in its numbers."""
     data = [line for line in lines if not re.search(r"[^\W\d]", line.text)]
     if source.options.decimal or not all(
         re.fullmatch(r"\s*-?\d+(,\d+|(,\d{3})+)?\s*", x.text) for x in data

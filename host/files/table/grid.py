@@ -38,9 +38,9 @@ def _shown(cells: Sequence[Cell]) -> str:
 def read_grid(
     source: Source, given: Iterable[Row], *, spaced: bool = False, plain: bool = False
 ) -> np.ndarray:
-    """In a `spaced` grid, a title has been cut into words, and no cell can be empty.
+    """The matrix in a grid. If that is `spaced`, a title comes as words, and no cell is empty.
 
-    A `plain` one is known to have no title, header or labels.
+    A `plain` grid is known to have no title, header or labels.
     """
     rows: list[Row] = []
     ends, entries = {}, 0
@@ -133,7 +133,7 @@ def _data_start(rows: list[Row], spaced: bool) -> int:
 
 
 def _is_numbered_header(body: list[Row], margin: int, spaced: bool) -> bool:
-    """As pandas writes columns without names: 0, 1, 2, ... beside an empty corner."""
+    """Whether the first row is pandas's header of 0, 1, 2, ... beside an empty corner."""
     top, side = (
         body[0].cells[margin:],
         [row.cells[margin] if row.cells[margin:] else EMPTY for row in body[1:]],
@@ -170,14 +170,14 @@ def _marks_index(header: Row, body: list[Row], margin: int) -> bool:
 
 
 def _are_labels(column: list[list[Cell]], *, headed: bool) -> bool:
-    """Without a header there must be several, and none may look like an entry in symbols."""
+    """Whether a column is row labels. With no header, it takes several, and no formula."""
     if not all(cells and is_name(cells[0]) for cells in column):
         return False
     return headed or (len(column) > 1 and not any(is_formula(cells[0]) for cells in column))
 
 
 def _may_be_a_header(cells: list[Cell]) -> bool:
-    """Skipping a line is safe advice only if it is mostly names, and has no bad entry."""
+    """Whether skipping a line is safe advice: it is mostly names, and has no bad entry."""
     texts = [cell for cell in cells if isinstance(cell, Text)]
     names = sum(is_name(cell) and not is_formula(cell) for cell in texts)
     return 2 * names > len(cells) and not any(cell.faulty for cell in texts)

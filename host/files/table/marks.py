@@ -25,10 +25,8 @@ class NumberMarks:
 
     def __init__(self, source: Source, delimiter: str, lines: list[Line], cells: Cutter) -> None:
         thin = _THIN_GROUPS + (" " if delimiter in ";\t" else "")
-        self._thin = (
-            re.compile(rf"[+-]?\d{{1,3}}(?:[{thin}]\d{{3}})++(?:[.,]\d*)?"),
-            re.compile(f"[{thin}]"),
-        )
+        self._thinly_grouped = re.compile(rf"[+-]?\d{{1,3}}(?:[{thin}]\d{{3}})++(?:[.,]\d*)?")
+        self._thin_mark = re.compile(f"[{thin}]")
         self._decimal = source.options.decimal or self._infer(source, delimiter, lines, cells)
         self._group = "." if self._decimal == "," else ","
         self._grouped = _grouped(self._group)
@@ -37,8 +35,8 @@ class NumberMarks:
         if cell.isdigit():
             return cell
         cell = _signed(cell)
-        if self._thin[0].fullmatch(cell):
-            cell = self._thin[1].sub("", cell)
+        if self._thinly_grouped.fullmatch(cell):
+            cell = self._thin_mark.sub("", cell)
         elif self._grouped.fullmatch(cell):
             cell = cell.replace(self._group, "")
         return cell.translate({44: ".", 46: ","}) if self._decimal == "," else cell
@@ -89,7 +87,7 @@ def _grouped(mark: str) -> re.Pattern[str]:
 
 
 def _signed(cell: str) -> str:
-    """Without single quotes, and with a plain minus for the Unicode one or a typesetter's dash."""
+    """The cell without single quotes, and with a plain minus for a Unicode one or a dash."""
     if len(cell) > 2 and cell[0] == cell[-1] == "'":
         cell = cell[1:-1]
     return "-" + cell[1:] if cell.startswith(("\u2212", "\u2013")) else cell
