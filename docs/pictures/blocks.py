@@ -105,7 +105,7 @@ def channel() -> Sheet:
 
 
 def systolic() -> Sheet:
-    """For three rows and one right-hand side."""
+    """The systolic array for three rows and one right-hand side."""
     sheet = Sheet(38, 15.5)
     sheet.arrow((0.3, 6.6), (2, 6.6))
     sheet.text(1.1, 6, "rows")
