@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-LAYERS := circuits cli constraints exploration families flow host hw model sim support units
+LAYERS := circuits cli constraints exploration families flow host hw model proof sim support units
 
 .PHONY: demo quick test test-slow lint docs pictures bench baseline clean
 

@@ -50,6 +50,7 @@ from .model.algorithms.turner.fraction_free import fraction_free as fraction_fre
 from .model.binary.config import BinaryConfig as BinaryConfig
 from .model.design.config import Config as Config
 from .model.design.parameters import parameter as parameter
+from .model.formula.config import FormulaConfig as FormulaConfig
 from .model.interface.packets import (
     Cycles as Cycles,
     Field as Field,
@@ -72,6 +73,7 @@ from .model.rational.lcf import lcf_decode as lcf_decode, lcf_encode as lcf_enco
 from .model.rational.number import Slash as Slash
 from .model.rational.systems import NumberSystem as NumberSystem
 from .model.systolic.config import SystolicConfig as SystolicConfig
+from .proof.prove import Proof as Proof, prove as prove
 from .sim.bench import Bench as Bench
 from .sim.engine import Engine as Engine
 from .sim.engines import open_engine as open_engine

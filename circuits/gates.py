@@ -5,6 +5,7 @@ from functools import cached_property
 
 from ..families.family import Delays
 from ..families.resources import Dsp
+from .hints import Congruence, Expression, Hint
 from .words import Bit, Node, Wire, Word, inverted, width_of
 
 _PLAIN_ADDER_BITS = 2  # so short a sum needs no carry chain
@@ -66,7 +67,7 @@ class Multiply(Gate):
 
     def __init__(self, name: str, x: Word, y: Word) -> None:
         if x.signed or y.signed:
-            x, y = (word.within(min(word.low, -1), word.high) for word in (x, y))
+            x, y = x.as_signed(), y.as_signed()
         super().__init__(name, len(x) + len(y), x, y)
         self.dsp = Dsp(len(x), len(y), x.signed)
 
@@ -116,11 +117,16 @@ def port(name: str, low: int, high: int) -> Word:
     return Input(name, width_of(low, high)).word(low, high)
 
 
-def tabulated(name: str, index: Word, entry: Callable[[int], int]) -> Word:
+def tabulated(
+    name: str, index: Word, entry: Callable[[int], int], like: Congruence | None = None
+) -> Word:
     """`entry` of each number that `index` can be. Patterns that it cannot be repeat the last.
 
     A bit of the entries takes no logic if it is constant, is one of the index, or repeats another.
+    `like` says what every entry is congruent to, if anything.
     """
+    if index.is_constant:
+        return Word.constant(entry(index.low))
     size = 1 << len(index)
     numbers = (row - size if index.signed and 2 * row >= size else row for row in range(size))
     entries = [entry(min(max(number, index.low), index.high)) for number in numbers]
@@ -133,8 +139,9 @@ def tabulated(name: str, index: Word, entry: Callable[[int], int]) -> Word:
     known: dict[int, Bit] = {column(range(size), k): bit for k, bit in enumerate(index.bits)}
     known |= {0: 0, (1 << size) - 1: 1}
     new = [x for x in dict.fromkeys(columns) if x not in known]
-    known |= zip(new, Table(name, index, new).wires(), strict=True)
-    return Word.of([known[x] for x in columns], low, high)
+    known |= zip(new, (table := Table(name, index, new)).wires(), strict=True)
+    hint = Hint(gate=table, because=(index,), congruence=like)
+    return Word.of([known[x] for x in columns], low, high, hint)
 
 
 def chosen(name: str, bit: Bit, x: Word, y: Word) -> Word:
@@ -148,4 +155,6 @@ def chosen(name: str, bit: Bit, x: Word, y: Word) -> Word:
             a if a == b else bit if a else inverted(bit) for a, b in zip(ones, zeros, strict=True)
         ]
         return Word.of(wires, low, high)
-    return Choice(name, bit, ones, zeros).word(low, high)
+    select = Word.unsigned([bit])
+    value = Expression.of(select, x) + Expression.of(y) - Expression.of(select, y)
+    return Choice(name, bit, ones, zeros).word(low, high, value)

@@ -1,59 +1,115 @@
-"""Sums of shifted words, as trees of two-input adders that are no wider than they must be."""
+"""Sums of shifted words that are not added yet, so that more can join them for free."""
 
-import heapq
-from collections.abc import Iterable, Sequence
-from itertools import count
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import chain, combinations
 
-from .gates import Add
-from .words import Bit, Word, width_of
-
-LONGEST_CHAIN = 68  # bits. A longer adder is cut, and its carry crosses to the next stage
-_LUTS_A_LEVEL = 6  # what a tree may waste to be one level shallower
-
-
-class Term(NamedTuple):
-    """`word` times 2^`shift`, added or subtracted."""
-
-    word: Word
-    shift: int = 0
-    negative: bool = False
-
-    @property
-    def end(self) -> int:
-        return self.shift + len(self.word)
-
-    @property
-    def ends(self) -> tuple[int, int]:
-        low, high = self.word.low << self.shift, self.word.high << self.shift
-        return (-high, -low) if self.negative else (low, high)
-
-    def moved(self, shift: int, *, negate: bool = False) -> "Term":
-        return Term(self.word, self.shift + shift, self.negative != negate)
+from .adders import Term, Tree, range_of, value_of
+from .hints import Congruence, Expression, Hint, Limits, Use
+from .words import Word, width_of
 
 
-class Sum(NamedTuple):
-    """Terms that are not added yet, so that a multiple of p can still join them for free."""
+@dataclass(frozen=True)
+class Sum:
+    """The `terms` and the `constant` add up to `value`, which is from `low` to `high`.
 
-    terms: list[Term]
+    The other fields become the hint of the word that `added` makes.
+    """
+
+    terms: tuple[Term, ...]
+    constant: int
     low: int
     high: int
+    value: Expression
+    uses: tuple[Use, ...] = ()
+    because: tuple[Word, ...] = ()
+    congruence: Congruence | None = None
+    limits: Limits | None = None
 
     @classmethod
-    def of(cls, terms: list[Term]) -> "Sum":
-        return cls(terms, *range_of(terms))
+    def of(cls, *terms: Term | Word | int) -> "Sum":
+        rows = tuple(x if isinstance(x, Term) else Term(x) for x in terms if not isinstance(x, int))
+        constant = sum(x for x in terms if isinstance(x, int))
+        low, high = (end + constant for end in range_of(rows))
+        return cls(rows, constant, low, high, value_of(rows) + Expression.of(constant))
 
-    def added(self, name: str, constant: int = 0) -> Word:
-        return total(name, self.terms, constant, (self.low + constant, self.high + constant))
+    @classmethod
+    def opened(cls, word: Word) -> "Sum":
+        """A word that stands for its own value, such as a DSP's product."""
+        if word.hint.value is None:
+            return cls.of(word)
+        return cls((Term(word),), 0, word.low, word.high, word.hint.value, (Use(1, word),))
 
+    @classmethod
+    def join(cls, sums: Iterable["Sum"]) -> "Sum":
+        parts = list(sums)
+        return cls(
+            tuple(chain.from_iterable(x.terms for x in parts)),
+            sum(x.constant for x in parts),
+            sum(x.low for x in parts),
+            sum(x.high for x in parts),
+            Expression(tuple(chain.from_iterable(x.value.terms for x in parts))),
+            tuple(chain.from_iterable(x.uses for x in parts)),
+            tuple(chain.from_iterable(x.because for x in parts)),
+        )
 
-def range_of(terms: Iterable[Term]) -> tuple[int, int]:
-    ends = [term.ends for term in terms]
-    return sum(low for low, _ in ends), sum(high for _, high in ends)
+    def __add__(self, other: "Sum") -> "Sum":
+        return Sum.join([self, other])
+
+    def __sub__(self, other: "Sum") -> "Sum":
+        return self + other.moved(0, negate=True)
+
+    def moved(self, shift: int, *, negate: bool = False) -> "Sum":
+        """The sum times 2^shift, or times minus that."""
+        weight = (-1 if negate else 1) << shift
+        low, high = sorted((weight * self.low, weight * self.high))
+        terms = tuple(term.moved(shift, negate=negate) for term in self.terms)
+        uses = tuple(use._replace(weight=weight * use.weight) for use in self.uses)
+        return Sum(
+            terms, weight * self.constant, low, high, self.value * weight, uses, self.because
+        )
+
+    def meaning(self, value: Expression, *uses: Use) -> "Sum":
+        """The same sum, whose value can also be written so, given these equations."""
+        return replace(self, value=value, uses=self.uses + uses)
+
+    def within(self, low: int, high: int, *because: Word) -> "Sum":
+        """The same sum, where more is known of its range than follows from its terms."""
+        return replace(self, low=low, high=high, because=self.because + because)
+
+    def between(self, limits: Limits) -> "Sum":
+        """The same sum, with bounds that depend on a run-time modulus."""
+        return replace(self, limits=limits)
+
+    def like(self, x: Word, modulus: Word | int, *uses: Use, scale: int = 1) -> "Sum":
+        """The same sum, of which `scale` times is known to be congruent to x."""
+        modulus = Word.constant(modulus) if isinstance(modulus, int) else modulus
+        return replace(self, congruence=Congruence(Expression.of(x), modulus, uses, scale))
+
+    def raised(self, multiple: int) -> "Sum":
+        """The sum plus a multiple of the modulus that it is congruent by."""
+        return replace(self + Sum.of(multiple), congruence=self.congruence)
+
+    def added(self, name: str) -> Word:
+        """The sum as one word. The terms need only be right modulo 2 to its width."""
+        return self._added(name, self.low, self.high, wraps=False)
+
+    def wrapped(self, name: str, bits: int) -> Word:
+        """The sum modulo 2^bits."""
+        return self._added(name, 0, (1 << bits) - 1, wraps=True)
+
+    def _added(self, name: str, low: int, high: int, *, wraps: bool) -> Word:
+        tree = Tree(name, width_of(low, high))
+        bits = tree.add(self.terms, self.constant)
+        uses = (*tree.uses, *self.uses)
+        hint = Hint(self.value, uses, None, self.because, wraps, 1, self.congruence, self.limits)
+        return Word.of(bits, low, high, hint)
 
 
 def signed_digits(value: int) -> dict[int, int]:
-    """The fewest powers of two that sum to it: 1 or -1 for each place."""
+    """The fewest powers of two that add up to a value: 1 or -1 for each place."""
     triple = 3 * value
     places = (triple ^ value) >> 1
     return {
@@ -61,115 +117,40 @@ def signed_digits(value: int) -> dict[int, int]:
     }
 
 
-def scaled(word: Word, constant: int) -> list[Term]:
-    """`word` times a constant, in shifts and adds."""
-    return [Term(word, place, digit < 0) for place, digit in signed_digits(constant).items()]
+def scaled(x: Word, constant: int) -> Sum:
+    """x times a constant, with a term for each of the constant's signed digits."""
+    terms = tuple(Term(x, place, digit < 0) for place, digit in signed_digits(constant).items())
+    low, high = sorted((constant * x.low, constant * x.high))
+    return Sum(terms, 0, low, high, Expression.of(constant, x))
 
 
-def total(
-    name: str, terms: Sequence[Term], constant: int = 0, within: tuple[int, int] | None = None
-) -> Word:
-    """The sum of the terms and the constant. `within` is its range, if that is known better.
+def multiple(x: Word, constant: int) -> Sum:
+    """x times a constant, in which a pattern of two digits that recurs is added only once."""
+    _, pair, often = shift_plan(len(x), constant)
+    if not often:
+        return scaled(x, constant)
+    shared, plain = scaled(x, pair).added("pair"), scaled(x, constant)
+    found = multiple(shared, often) + multiple(x, constant - pair * often)
+    return found.meaning(plain.value, Use(often, shared)).within(plain.low, plain.high)
 
-    All is worked modulo 2 to the result's width, so the terms need only be right modulo that.
+
+@cache
+def shift_plan(bits: int, constant: int) -> tuple[int, int, int]:
+    """The LUTs of a `multiple` of so many bits, its pattern 2^k +- 1, and that one's multiplier.
+
+    The multiplier is 0 if no pattern pays.
     """
-    low, high = within or (end + constant for end in range_of(terms))
-    top = width_of(low, high)
-    constant += sum(term.ends[0] for term in terms if term.word.is_constant)
-    rows = [_trimmed(term, top) for term in terms if not term.word.is_constant]
-    rows = [row for row in rows if row.word.bits]
-    if all(row.negative for row in rows):
-        rows.append(Term(Word.constant(0), min((row.shift for row in rows), default=0)))
-    # A lowest 1 goes in as an adder's carry, if the rest of the constant is then out of the way.
-    carry = constant % 4 == 1 and sum(not (row.shift or row.negative) for row in rows) > 1
-    if carry:
-        x, y, *_ = (row for row in rows if not (row.shift or row.negative))
-        rows = [row for row in rows if row is not x and row is not y]
-        rows.append(_added(name, x, y, top, carry=1))
-    if constant - carry:
-        rows.append(_trimmed(Term(Word.constant(constant - carry)), top))
-    whole = _tree(name, rows, top)
-    return Word.of((0,) * whole.shift + whole.word.extended(max(top - whole.shift, 0)), low, high)
-
-
-def _trimmed(term: Term, top: int) -> Term:
-    """Without its lowest bits that are always 0, and without those at `top` or above."""
-    zeros = next((k for k, bit in enumerate(term.word.bits) if bit != 0), len(term.word))
-    term = Term(term.word.above(zeros), term.shift + zeros, term.negative)
-    return term._replace(word=term.word.below(max(top - term.shift, 0))) if term.end > top else term
-
-
-def _tree(name: str, rows: list[Term], top: int) -> Term:
-    """Always joins the two rows that waste least. What they overlap must be added some time."""
-    waiting: dict[int, tuple[Term, int]] = {}  # each with its level
-    pairs: list[tuple[int, int, int]] = []
-    numbers = count()
-
-    def enter(row: Term) -> None:
-        number, level = next(numbers), row.word.level
-        for other, (its, its_level) in waiting.items():
-            cost = _waste(its, row) + _LUTS_A_LEVEL * max(level, its_level)
-            heapq.heappush(pairs, (cost, other, number))
-        waiting[number] = row, level
-
-    for row in rows:
-        enter(row)
-    while len(waiting) > 1:
-        _, first, second = heapq.heappop(pairs)
-        if first in waiting and second in waiting:
-            enter(_joined(name, waiting.pop(first)[0], waiting.pop(second)[0], top))
-    ((whole, _),) = waiting.values()
-    return whole
-
-
-def _are_apart(lower: Term, upper: Term) -> bool:
-    return lower.end <= upper.shift and lower.negative == upper.negative and not lower.word.signed
-
-
-def _waste(x: Term, y: Term) -> int:
-    """The bits of their adder, or of their gap, in which only one of them or neither has any."""
-    lower, upper = (x, y) if x.shift <= y.shift else (y, x)
-    if _are_apart(lower, upper):
-        return upper.shift - lower.end
-    start = lower.shift if lower.negative and not upper.negative else upper.shift
-    return max(x.end, y.end) + 1 - start - max(min(x.end, y.end) - upper.shift, 0)
-
-
-def _joined(name: str, x: Term, y: Term, top: int) -> Term:
-    lower, upper = (x, y) if x.shift <= y.shift else (y, x)
-    if not _are_apart(lower, upper):
-        return _added(name, lower, upper, top)
-    gap = upper.shift - lower.shift
-    low, high = range_of([Term(lower.word), Term(upper.word, gap)])
-    bits = lower.word.extended(gap) + upper.word.bits
-    return Term(Word.of(bits, low, high), lower.shift, lower.negative)
-
-
-def _added(name: str, x: Term, y: Term, top: int, carry: int = 0) -> Term:
-    """Of two that are both subtracted, the sum is. Bits below the second's go round the adder."""
-    negative, subtract = x.negative and y.negative, x.negative != y.negative
-    if subtract and x.negative:
-        x, y = y, x
-    shift = min(x.shift, y.shift)
-    x, y = (term.moved(-shift, negate=negative) for term in (x, y))
-    low, high = (end + carry for end in range_of([x, y]))
-    width = min(width_of(low, high), top - shift)
-    left, right = (((0,) * t.shift + t.word.extended(width))[:width] for t in (x, y))
-    bits = [*left[: y.shift], *_chain(name, left[y.shift :], right[y.shift :], subtract, carry)]
-    exact = width == width_of(low, high)
-    return Term(Word.of(bits, low, high) if exact else Word.unsigned(bits), shift, negative)
-
-
-def _chain(name: str, x: Sequence[Bit], y: Sequence[Bit], subtract: bool, carry: Bit) -> list[Bit]:
-    """An adder in pieces. A carry or a borrow enters through one more bit at the bottom."""
-    pieces = -(-len(x) // LONGEST_CHAIN)
-    bits: list[Bit] = []
-    for piece in range(pieces):
-        start, end = (len(x) * k // pieces for k in (piece, piece + 1))
-        under = [] if carry == 0 else [(0 if subtract else 1, carry)]
-        over = [(0, 0)] if end < len(x) else []
-        left, right = zip(*under, *zip(x[start:end], y[start:end], strict=True), *over, strict=True)
-        wires = Add(name, left, right, subtract=subtract).wires()
-        bits += wires[len(under) :][: end - start]
-        carry = wires[-1]
-    return bits
+    digits = signed_digits(constant)
+    best = len(digits) * bits, 0, 0
+    pairs = Counter((y - x, digits[x] * digits[y]) for x, y in combinations(digits, 2))
+    for distance, sign in sorted(pairs, key=lambda pair: (-pairs[pair], pair))[:1]:
+        left, often = dict(digits), 0
+        for place, digit in digits.items():
+            if place in left and left.get(place + distance) == sign * digit:
+                del left[place]
+                often += left.pop(place + distance) << place
+        pair = (1 << distance) + sign
+        if len(digits) - len(left) > 2:
+            own = bits + (distance if sign < 0 else 0) + shift_plan(bits + distance + 1, often)[0]
+            best = min(best, (own + shift_plan(bits, constant - pair * often)[0], pair, often))
+    return best

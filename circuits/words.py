@@ -4,12 +4,15 @@ Slicing, shifting and joining words is wiring, and costs nothing. Only a `Node` 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
-_SERIALS = count()
+from .hints import Expression, Hint
+
+next_serial = count().__next__  # puts nodes and words in the order in which they were made
+_NO_HINT = Hint()
 
 
 class Node:
@@ -17,16 +20,20 @@ class Node:
 
     def __init__(self, name: str, width: int, *operands: "Word") -> None:
         self.name, self.width, self.operands = name, width, operands
-        self.serial = next(_SERIALS)
+        self.serial = next_serial()
         self.sources = list(dict.fromkeys(node for word in operands for node in word.nodes))
         self.level: int = max((node.level + 1 for node in self.sources), default=0)
 
     def compute(self, *operands: int) -> int:
-        """Its value, of which the lowest `width` bits count."""
+        """The node's value, of which the lowest `width` bits count."""
         raise NotImplementedError
 
-    def word(self, low: int, high: int) -> "Word":
-        return Word.of(self.wires(), low, high)
+    def word(
+        self, low: int, high: int, value: Expression | None = None, *because: "Word"
+    ) -> "Word":
+        """The node's bits as a number, which its equation shows to be `value`."""
+        hint = Hint(value, gate=self, because=because) if value else _NO_HINT
+        return Word.of(self.wires(), low, high, hint)
 
     def wires(self) -> list["Bit"]:
         return [Wire(self, index) for index in range(self.width)]
@@ -66,16 +73,18 @@ class Word:
     bits: tuple[Bit, ...]
     low: int
     high: int
+    hint: Hint = field(default=_NO_HINT, repr=False)
+    serial: int = field(default_factory=next_serial, repr=False)
 
     @classmethod
-    def of(cls, bits: Sequence[Bit], low: int, high: int) -> "Word":
+    def of(cls, bits: Sequence[Bit], low: int, high: int, hint: Hint = _NO_HINT) -> "Word":
         width = width_of(low, high)
         assert low <= high and width <= len(bits), (low, high, len(bits))
-        return cls(tuple(bits[:width]), low, high)
+        return cls(tuple(bits[:width]), low, high, hint)
 
     @classmethod
-    def unsigned(cls, bits: Sequence[Bit]) -> "Word":
-        return cls(tuple(bits), 0, (1 << len(bits)) - 1)
+    def unsigned(cls, bits: Sequence[Bit], hint: Hint = _NO_HINT) -> "Word":
+        return cls(tuple(bits), 0, (1 << len(bits)) - 1, hint)
 
     @classmethod
     def constant(cls, value: int) -> "Word":
@@ -83,6 +92,9 @@ class Word:
 
     def __len__(self) -> int:
         return len(self.bits)
+
+    def __bool__(self) -> bool:
+        return True
 
     @property
     def signed(self) -> bool:
@@ -94,29 +106,34 @@ class Word:
 
     @property
     def is_constant(self) -> bool:
-        return self.low == self.high
+        return self.low == self.high and not self.nodes
 
     def extended(self, width: int) -> tuple[Bit, ...]:
-        """Its lowest `width` bits, with its sign above its own."""
+        """The lowest `width` bits, with copies of the sign above the word's own."""
         return self.bits[:width] + (self.sign,) * (width - len(self))
 
-    def within(self, low: int, high: int) -> "Word":
-        """The same number, where more is known of its range than followed from its parts."""
-        return Word.of(self.extended(width_of(low, high)), low, high)
+    def as_signed(self) -> "Word":
+        """The same number, with a sign bit even if that is always 0."""
+        return self if self.signed else Word((*self.bits, 0), -1, self.high, Hint(because=(self,)))
 
     def below(self, place: int) -> "Word":
-        """It modulo 2^place."""
-        if self.low >> place == self.high >> place:
-            mask = (1 << place) - 1
-            return Word.of(self.extended(place), self.low & mask, self.high & mask)
-        return Word.unsigned(self.extended(place))
+        """The low `place` bits, as an unsigned number."""
+        if not self.signed and place >= len(self):
+            return self
+        return self._wiring(self.extended(place), 0, (1 << place) - 1)
 
     def above(self, place: int) -> "Word":
-        """It over 2^place, rounded down."""
-        return Word.of((*self.bits[place:], self.sign), self.low >> place, self.high >> place)
+        """The word shifted right by `place`, which rounds down."""
+        if not place:
+            return self
+        return self._wiring((*self.bits[place:], self.sign), self.low >> place, self.high >> place)
+
+    def _wiring(self, bits: Sequence[Bit], low: int, high: int) -> "Word":
+        word = Word.of(bits, low, high, Hint(because=(self,)))
+        return word if word.nodes else Word.constant(word.read({}))
 
     def part(self, start: int, width: int) -> "Word":
-        """A digit of it. The highest one keeps the sign."""
+        """A digit of the word. The highest one keeps the sign."""
         rest = self.above(start)
         return rest if len(rest) <= width else rest.below(width)
 
@@ -139,7 +156,7 @@ class Word:
         return runs
 
     def read(self, values: Mapping[Node, int]) -> int:
-        """Its number, from the bits of each node."""
+        """The word's number, from the bits of each node."""
         number = 0
         for at, first, width, same in self.runs:
             bits = first
@@ -160,12 +177,23 @@ def _continued(run: Run, bit: Bit) -> Run | None:
     return None
 
 
-def nodes_of(words: Iterable[Word]) -> list[Node]:
-    """All that these words depend on, each after its sources."""
+def nodes_of(words: Iterable[Word], since: int = 0) -> list[Node]:
+    """The nodes that these words depend on, in order, leaving out any made before `since`."""
     found: set[Node] = set()
     pending = [node for word in words for node in word.nodes]
     while pending:
-        if (node := pending.pop()) not in found:
+        if (node := pending.pop()) not in found and node.serial >= since:
             found.add(node)
             pending += node.sources
     return sorted(found, key=lambda node: node.serial)
+
+
+def words_behind(words: Iterable[Word]) -> list[Word]:
+    """These words and all that their hints lead to, each after those that its hint mentions."""
+    found: set[Word] = set()
+    pending = list(words)
+    while pending:
+        if (word := pending.pop()) not in found:
+            found.add(word)
+            pending += word.hint.words()
+    return sorted(found, key=lambda word: word.serial)

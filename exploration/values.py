@@ -28,7 +28,9 @@ def parse_values(about: Parameter, given: Values) -> list[Any]:
 
 
 def _values(about: Parameter, given: Values) -> Iterator[Any]:
-    if isinstance(given, str):
+    if about.is_one_text and (isinstance(given, str) or about.parse):
+        yield given
+    elif isinstance(given, str):
         for part in given.split(","):
             yield from _part(about, part.strip())
     elif isinstance(given := plain(given), Iterable):

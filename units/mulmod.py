@@ -56,7 +56,7 @@ MULMOD = UnitRecord(
         MulmodConfig(modulus=3329, reduction="table"),
     ),
     datasheet=_datasheet,
-    resources=Lazy("hw.mulmod.cost", "resources"),
+    resources=Lazy("hw.formula.unit", "resources"),
     trial=_products,
     job="as many products as {workload} has entries",
     alternatives=_alternatives,

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from random import Random
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
+from ..circuits.circuit import Circuit
 from ..families.resources import Resources
 from ..model.arithmetic.expressions import parse_whole
 from ..model.design.config import Config
@@ -90,6 +91,8 @@ class UnitRecord(Generic[C]):
     # The rest serves Congrua's own units, and may change.
     # Shorter stimulus, for the bundle's testbench.
     brief_stimulus: Callable[[C, Random], Iterable[Script]] | None = None
+    # The circuits inside it by name, for `prove`, unless the whole unit is one circuit.
+    circuits: Callable[[C], Mapping[str, Circuit]] = lambda config: {}
     # If the unit needs no `tlast` to tell its items apart, the words of each.
     item_words: Callable[[C], int | None] = lambda config: None
     # A unit that solves systems lists its methods, the default first, and needs no `trial`.

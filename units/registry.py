@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..model.design.config import Config
 from ..support.errors import InputError, ToolError
 from ..support.progress import note
-from . import binary, gauss, lift, mac, mulmod, online, processor, rational, systolic
+from . import binary, formula, gauss, lift, mac, mulmod, online, processor, rational, systolic
 from .record import RECORDS, UnitRecord
 
 GROUP = "congrua.units"
@@ -26,6 +26,7 @@ UNITS: dict[str, UnitRecord[Any]] = {
         online.ONLINE,
         mulmod.MULMOD,
         systolic.SYSTOLIC,
+        formula.FORMULA,
     )
 }
 

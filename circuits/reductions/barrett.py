@@ -22,12 +22,14 @@ from collections.abc import Iterator
 from functools import cache, partial
 
 from ...families.known import find_target
+from ..adders import Term
 from ..circuit import Circuit
 from ..gates import chosen
-from ..sums import Sum, Term, total
+from ..hints import Expression
+from ..sums import Sum, shift_plan
 from ..tiler import Tiler, any_word
-from ..words import Word
-from .divide import Recipe, either_side, towards_zero
+from ..words import Word, width_of
+from .divide import Recipe, centred, towards_zero
 from .table import finished
 
 GUARD_BITS = 2  # that h and mu have beyond the quotient's
@@ -41,30 +43,39 @@ def fixed(x: Word, p: int, tiler: Tiler) -> Iterator[Recipe]:
     """
     width = p.bit_length()
 
-    def recipe(s: int, t: int, x: Word) -> Word:
-        (mu, e), high, low = divmod(1 << s + t, p), x.above(s), x.below(s)
-        quotient = tiler.product("estimate", high, Word.constant(mu)).above(t)
-        most = min(x.high, low.high + (high.high * e + (p << t) - p >> t))
-        back = _taken_off(quotient, Word.constant(p), most.bit_length() + 1, tiler)
-        rest = total("rest", [Term(x), *back], within=(0, most))
-        return finished(Sum.of([Term(rest)]), p, tiler.target.lut_inputs)
+    def recipe(s: int, t: int, mu: int, x: Word) -> Word:
+        e, high, low = (1 << s + t) - mu * p, x.above(s), x.below(s)
+        estimate = tiler.product(high, Word.constant(mu)).added("estimate")
+        least, most = sorted((high.low * e, high.high * e))
+        least, most = -(-least >> t), low.high + (most + (p << t) - p >> t)
+        back = tiler.low_product(estimate.above(t), Word.constant(p), width_of(least, most))
+        rest = (Sum.of(x) - back).within(least, most, estimate, high).like(x, p).added("rest")
+        return finished(Sum.of(rest).like(rest, p), p, tiler.target.lut_inputs)
 
     for s, spare in (
         [(width - 1, 0)] if width > _LONG else [(width - 2, 1), (width - 1, 0), (width, 0)]
     ):
-        yield partial(recipe, s, max(len(x) - s + spare, 1))
+        t = max(len(x) - s + spare, 1)
+        below = (1 << s + t) // p
+        # A neighbour's digits may be fewer, or repeat.
+        near = range(max(below - 1, 1), below + 3)
+        for mu in dict.fromkeys([below, min(near, key=lambda mu: shift_plan(len(x) - s, mu)[0])]):
+            if mu == below or width <= _LONG:
+                yield partial(recipe, s, t, mu)
 
 
 def at_run_time(x: Word, p: Word, reciprocal: Word, tiler: Tiler) -> Word:
     """The low bits of x, the reciprocal's rounding and the quotient's each leave less than p."""
-    quotient = tiler.product("estimate", x.above(len(p) - 1), reciprocal).above(len(p) + 1)
-    terms = [Term(x), Term(p, 1, negative=True), *_taken_off(quotient, p, len(p) + 2, tiler)]
-    return towards_zero(total("centred", terms, within=either_side(p, 1)), p, 1)
-
-
-def _taken_off(quotient: Word, p: Word, bits: int, tiler: Tiler) -> list[Term]:
-    """Minus the quotient times p, of which only the low `bits` are needed."""
-    return [term.moved(0, negate=True) for term in tiler.low_terms(quotient, p, bits)]
+    width, of = len(p), Expression.of
+    high = x.above(width - 1)
+    estimate = tiler.product(high, reciprocal).added("estimate")
+    quotient, fraction = estimate.above(width + 1), estimate.below(width + 1)
+    rest = Sum.of(x, Term(p, 1, negative=True)) - tiler.low_product(quotient, p, width + 2)
+    error, zero = of(1 << 2 * width) - of(reciprocal, p), of(estimate) - of(high, reciprocal)
+    by_p = zero, zero * -1, of(fraction), of(fraction.high) - of(fraction), of(high.high) - of(high)
+    products = [(error, of(high)), (of(p) - error, of(high)), *((each, of(p)) for each in by_p)]
+    rest = centred(rest.within(rest.low, rest.high, estimate), p, 1, *products)
+    return towards_zero(rest.like(x, p).added("centred"), p, 1)
 
 
 def shift_bits(width: int) -> int:
@@ -101,11 +112,11 @@ def estimator(width: int, steps: int, *, lean: bool, dsp: str | None) -> Circuit
     mu = Word.of((*fraction.bits, 1), 1 << bits, (2 << bits) - 1)
     point = bits + GUARD_BITS
     three_quarters, most = 3 << point - 2, 1 << steps + point
-    terms = tiler.terms(_normalised(x, shift, bits), mu)
+    estimate = tiler.product(_normalised(x, shift, bits), mu) + Sum.of(three_quarters)
     # By the bound on x / p - q, q is from -2^s to 2^s.
-    quotient = total("estimate", terms, three_quarters, (-most, 2 * most - 1)).above(point)
-    back = _taken_off(quotient, p, width + 1, tiler)
-    remainder = total("remainder", [Term(x), *back], within=(-p.high, p.high - 1))
+    quotient = estimate.within(-most, 2 * most - 1).added("estimate").above(point)
+    rest = Sum.of(x) - tiler.low_product(quotient, p, width + 1)
+    remainder = rest.within(-p.high, p.high - 1).added("remainder")
     outputs = {"quotient": quotient, "remainder": remainder}
     return Circuit(inputs, outputs, tiler.target, late_inputs=True, lean=lean)
 

@@ -7,7 +7,8 @@ negative. Each step is one adder. For a fixed p, its other operand is only wirin
 from collections.abc import Callable, Iterator
 
 from ..gates import chosen
-from ..sums import Sum, Term, total
+from ..hints import Expression, Hint, Limits
+from ..sums import Sum
 from ..tiler import Tiler
 from ..words import Word, inverted
 
@@ -15,7 +16,7 @@ Recipe = Callable[[Word], Word]  # one way to reduce any number of some range
 
 
 def fixed(x: Word, p: int, tiler: Tiler) -> Iterator[Recipe]:
-    yield lambda x: stepped(Sum.of([Term(x)]), p)
+    yield lambda x: stepped(Sum.of(x).like(x, p), p)
 
 
 def fewest_steps(found: Sum, p: int) -> tuple[int, int]:
@@ -34,18 +35,29 @@ def stepped(found: Sum, p: int) -> Word:
     if found.low >= 0 and found.high < p:
         return found.added("residue")
     steps, offset = fewest_steps(found, p)
-    return towards_zero(found.added("centred", offset), Word.constant(p), steps)
+    return towards_zero(found.raised(offset).added("centred"), Word.constant(p), steps)
 
 
 def towards_zero(x: Word, p: Word, steps: int) -> Word:
     """x modulo an odd p, from within 2^steps p of zero. Ranges are those of the largest p."""
-    minus_p = Word.of((1, *map(inverted, p.bits[1:]), 1), -p.high, -p.low)  # since p is odd
+    minus_p = Word.constant(-p.low)
+    if not p.is_constant:  # negating an odd number needs no adder
+        bits = 1, *map(inverted, p.bits[1:]), 1
+        minus_p = Word.of(bits, -p.high, -p.low, Hint(Expression.of(-1, p)))
     for k in reversed(range(steps)):
-        step = chosen("step", x.sign, p, minus_p)
-        x = total("nearer", [Term(x), Term(step, k)], within=either_side(p, k))
-    back = chosen("back", x.sign, p, Word.constant(0))
-    return total("residue", [Term(x), Term(back)], within=(0, p.high - 1))
+        x = centred(_step(x, p, chosen("step", x.sign, p, minus_p), k), p, k).added("nearer")
+    last = _step(x, p, chosen("back", x.sign, p, Word.constant(0)), 0).within(0, p.high - 1)
+    if not p.is_constant:
+        last = last.between(Limits(Expression(), Expression.of(p) - 1))
+    return last.added("residue")
 
 
-def either_side(p: Word, k: int) -> tuple[int, int]:
-    return -(p.high << k), (p.high << k) - 1
+def centred(found: Sum, p: Word, k: int, *products: tuple[Expression, Expression]) -> Sum:
+    """A sum that is known to be from -2^k p to below 2^k p, given that these are not negative."""
+    found, bound = found.within(-(p.high << k), (p.high << k) - 1), Expression.of(1 << k, p)
+    return found if p.is_constant else found.between(Limits(bound * -1, bound - 1, products))
+
+
+def _step(x: Word, p: Word, step: Word, k: int) -> Sum:
+    own = Sum.of(step) if step is p else Sum.opened(step)
+    return (Sum.of(x) + own.moved(k)).like(x, p)

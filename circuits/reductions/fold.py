@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ...families.known import TARGETS
+from ..adders import Term
 from ..gates import port
-from ..sums import Sum, Term, scaled, signed_digits, total
+from ..sums import Sum, scaled, signed_digits
 from ..tiler import Tiler
 from ..words import Word, width_of
-from .divide import Recipe, towards_zero
+from .divide import Recipe, centred, towards_zero
 from .table import finished
 
 MOST_SIGNED_BITS = 16  # of a modulus that is folded
@@ -25,8 +26,8 @@ def fixed(x: Word, p: int, tiler: Tiler) -> Iterator[Recipe]:
     inputs, width = tiler.target.lut_inputs, p.bit_length()
 
     def recipe(fold: Callable[[Word, int, int], Sum], split: int, rounds: int, x: Word) -> Word:
-        found = Sum.of([Term(x)])
-        for _ in range(rounds):
+        found = fold(x, p, split)
+        for _ in range(rounds - 1):
             found = fold(found.added("folded"), p, split)
         return finished(found, p, inputs)
 
@@ -49,8 +50,7 @@ def fixed(x: Word, p: int, tiler: Tiler) -> Iterator[Recipe]:
 def _folded(x: Word, p: int, split: int) -> Sum:
     """With 2^split = c modulo p, the high part comes down times c."""
     c, low, high = (1 << split) - p, x.below(split), x.above(split)
-    least, most = sorted((c * high.low, c * high.high))
-    return Sum([Term(low), *scaled(high, c)], low.low + least, low.high + most)
+    return (Sum.of(low) + scaled(high, c)).like(x, p)
 
 
 def _wrapped(x: Word, p: int, split: int) -> Sum:
@@ -59,10 +59,11 @@ def _wrapped(x: Word, p: int, split: int) -> Sum:
     Neighbours that come down side by side make one term.
     """
     c, low = (1 << split) - p, x.below(split)
+    bits = x.extended(max(len(x), split + x.signed))
     runs: dict[tuple[int, bool], list[list[int]]] = {}  # by how far they fall, and their sign
     least, most, power = low.low, low.high, c
-    for place in range(split, len(x)):
-        weight = -power if x.signed and place == len(x) - 1 else power
+    for place in range(split, len(bits)):
+        weight = -power if x.signed and place == len(bits) - 1 else power
         least, most = least + min(weight, 0), most + max(weight, 0)
         for landing, digit in signed_digits(weight).items():
             own = runs.setdefault((place - landing, digit < 0), [])
@@ -74,21 +75,21 @@ def _wrapped(x: Word, p: int, split: int) -> Sum:
         while max(signed_digits(power)) >= split and 2 * abs(power) > p:
             power -= p if power > 0 else -p
     terms = [
-        Term(Word.unsigned(x.bits[run[0] : run[-1] + 1]), run[0] - fall, negative)
+        Term(Word.unsigned(bits[run[0] : run[-1] + 1]), run[0] - fall, negative)
         for (fall, negative), own in runs.items()
         for run in own
     ]
-    return Sum([Term(low), *terms], least, most)
+    return Sum.of(low, *terms).within(least, most).like(x, p)
 
 
 def at_run_time(x: Word, p: Word, gap: Word, tiler: Tiler) -> Word:
     """x modulo a p that is a small `gap` below a power of two."""
     if x.low < -p.low or (x.signed and x.high >= p.low):
-        x = total("raised", [Term(x), Term(p, (-x.low // p.low).bit_length())])
+        x = Sum.of(x, Term(p, (-x.low // p.low).bit_length())).like(x, p).added("raised")
     while x.high >= 2 * p.low:
         high = x.above(len(p))
         own = Tiler(TARGETS["none"]) if len(high) <= _SHORT else tiler
-        x = total("folded", [Term(x.below(len(p))), *own.terms(high, gap)])
+        x = (Sum.of(x.below(len(p))) + own.product(high, gap)).like(x, p).added("folded")
     if x.high >= p.low:
-        x = total("centred", [Term(x), Term(p, negative=True)], within=(-p.high, p.high - 1))
+        x = centred(Sum.of(x, Term(p, negative=True)).like(x, p), p, 0).added("centred")
     return towards_zero(x, p, 0)

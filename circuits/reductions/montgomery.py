@@ -3,34 +3,39 @@
 With m = x / p modulo 2^k, the low k bits of x and m p are equal, and need no subtracting.
 """
 
-from collections.abc import Iterator
-
-from ..sums import Sum, Term, total
+from ..hints import Expression, Hint, Use
+from ..sums import Sum
 from ..tiler import Tiler
 from ..words import Word
-from .divide import Recipe, either_side, towards_zero
+from .divide import centred, towards_zero
 from .table import finished
 
 
 def factor_bits(p: int, high: int) -> int:
-    """The k for numbers up to `high`."""
+    """The k that leaves one step, for numbers up to `high`."""
     return max(p.bit_length(), high.bit_length() - p.bit_length())
 
 
-def fixed(x: Word, p: int, tiler: Tiler) -> Iterator[Recipe]:
-    k = factor_bits(p, x.high)
-    modulus, inverse = Word.constant(p), Word.constant(pow(p, -1, 1 << k))
-    yield lambda x: finished(
-        Sum.of(_halves(x, modulus, inverse, k, tiler)), p, tiler.target.lut_inputs
-    )
+def fixed(x: Word, p: int, k: int, tiler: Tiler) -> Word:
+    inverse = Word.constant(pow(p, -1, 1 << k))
+    found, _, _ = _difference(x, Word.constant(p), inverse, k, tiler)
+    return finished(found, p, tiler.target.lut_inputs)
 
 
 def at_run_time(x: Word, p: Word, inverse: Word, tiler: Tiler) -> Word:
     """k is the length of p. Both high halves are then below p."""
-    terms = _halves(x, p, inverse, len(p), tiler)
-    return towards_zero(total("centred", terms, within=either_side(p, 0)), p, 0)
+    found, m, multiple = _difference(x, p, inverse, len(p), tiler)
+    m_is_short = Expression.of(m.high) - Expression.of(m), Expression.of(p)
+    found = centred(found.within(found.low, found.high, x, multiple), p, 0, m_is_short)
+    return towards_zero(found.added("centred"), p, 0)
 
 
-def _halves(x: Word, p: Word, inverse: Word, k: int, tiler: Tiler) -> list[Term]:
-    m = tiler.low_product("m", x.below(k), inverse, k)
-    return [Term(x.above(k)), Term(tiler.product("multiple", m, p).above(k), negative=True)]
+def _difference(x: Word, p: Word, inverse: Word, k: int, tiler: Tiler) -> tuple[Sum, Word, Word]:
+    """The high half of x less that of m p, and the words m and m p."""
+    low = x.below(k)
+    m = tiler.low_product(low, inverse, k).wrapped("m", k)
+    multiple = tiler.product(m, p).added("multiple")
+    uses = Use(1, multiple), Use(1, m, Expression.of(p)), Use(1, inverse, Expression.of(low))
+    same = Word.unsigned(multiple.extended(k), Hint(Expression.of(low), uses))
+    found = Sum.of(x.above(k)) - Sum.of(multiple.above(k))
+    return found.like(x, p, Use(-1, multiple), Use(1, same), scale=1 << k), m, multiple

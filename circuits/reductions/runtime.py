@@ -1,6 +1,9 @@
 """The reductions for an odd p that comes with each product, which must be below p 2^width."""
 
-from ..tiler import Tiler
+from ..circuit import Circuit
+from ..hints import Expression, Limits
+from ..specification import Equals, Given
+from ..tiler import Tiler, any_word
 from ..words import Word
 from . import barrett, divide, montgomery
 
@@ -24,11 +27,35 @@ def least_modulus(reduction: str, width: int) -> int:
     return (1 << width - 1) + 1 if reduction == "barrett" else 3
 
 
-def reduced(x: Word, p: Word, constant: Word | None, reduction: str, tiler: Tiler) -> Word:
-    """x modulo p; with `montgomery`, x 2^-width."""
-    p = Word.of((1, *p.bits[1:]), 1, p.high)
-    if constant is None:
-        return divide.towards_zero(x, p, len(p))
+def product(width: int, reduction: str, tiler: Tiler) -> Circuit:
+    """a b modulo p; with `montgomery`, a b 2^-width. The lowest bit of p is taken to be 1."""
+    inputs = {name: any_word(name, width) for name in ("a", "b", "modulus")}
+    a, b, modulus = inputs.values()
+    p = Word.of((1, *modulus.bits[1:]), 1, modulus.high)
+    short_enough = Limits(Expression(), Expression.of(1 << width, p) - 1)
+    x = tiler.product(a, b).between(short_enough).added("product")
+    if reduction == "divide":
+        result = divide.towards_zero(x, p, width)
+    else:
+        inputs["constant"] = any_word("constant", constant_bits(reduction, width))
+        reduce = montgomery.at_run_time if reduction == "montgomery" else barrett.at_run_time
+        result = reduce(x, p, inputs["constant"], tiler)
+    times = 1 << width if reduction == "montgomery" else 1
+    claim = Equals("product", Expression.of(a, b), p, times, given=_given(reduction, inputs, p))
+    return Circuit(inputs, {"product": result}, tiler.target, [claim])
+
+
+def _given(reduction: str, inputs: dict[str, Word], p: Word) -> tuple[Given, ...]:
+    width, of = len(p), Expression.of
+    short = of(1 << width, p) - 1 - of(inputs["a"], inputs["b"])
+    found = [Given(f"a b is below 2^{width} p, as it is if a or b is below p", short)]
+    if reduction != "divide":
+        text, constant = CONSTANTS[reduction].format(width=width), inputs["constant"]
+        text, multiple = f"the constant is {text}", of(constant, p)
     if reduction == "montgomery":
-        return montgomery.at_run_time(x, p, constant, tiler)
-    return barrett.at_run_time(x, p, constant, tiler)
+        found.append(Given(text, multiple - 1, 1 << width, constant))
+    if reduction == "barrett":
+        error = of(1 << 2 * width) - multiple
+        found += Given(text, error), Given(text, of(p) - 1 - error)
+        found.append(Given(f"p has all {width} bits", of(p) - least_modulus(reduction, width)))
+    return tuple(found)

@@ -5,9 +5,10 @@ from functools import partial
 
 from ..circuit import cost
 from ..gates import tabulated
-from ..sums import Sum, Term
+from ..hints import Congruence, Expression, Use
+from ..sums import Sum
 from ..tiler import Tiler
-from ..words import Word
+from ..words import Word, next_serial
 from .divide import Recipe, fewest_steps, stepped
 
 _FEW_STEPS = 3
@@ -26,7 +27,7 @@ def fixed(x: Word, p: int, tiler: Tiler) -> Iterator[Recipe]:
 
 def finished(found: Sum, p: int, inputs: int) -> Word:
     """A nearly reduced sum modulo p: by steps if they are few and cheaper, else by tables."""
-    steps, width = fewest_steps(found, p)[0], p.bit_length()
+    steps, width, start = fewest_steps(found, p)[0], p.bit_length(), next_serial()
     if not steps:
         return stepped(found, p)
     x = found.added("sum")
@@ -35,20 +36,22 @@ def finished(found: Sum, p: int, inputs: int) -> Word:
         shorter = _looked_up(x, p, split, inputs)
         if fewest_steps(shorter, p)[0] < steps:
             ways.append(finished(shorter, p, inputs))
-    return min(ways, key=lambda word: (cost([word]), word.level)) if ways else stepped(found, p)
+    if not ways:
+        return stepped(found, p)
+    return min(ways, key=lambda word: (cost([word], start), word.level))
 
 
 def _looked_up(x: Word, p: int, split: int, inputs: int) -> Sum:
-    """The bits below `split`, and a table of residues for each digit above.
+    """The bits below `split`, and a table of residues for each digit above, or for the sign.
 
     The last table's are less p, so that with one table and 2^split below p, one step is left.
     """
-    terms = [Term(x.below(split))]
-    for start in range(split, len(x), inputs):
-        less = p if start + inputs >= len(x) else 0
-        entry = partial(_entry, start, p, less)
-        terms.append(Term(tabulated("table", x.part(start, inputs), entry)))
-    return Sum.of(terms)
+    tables = []
+    for start in range(split, max(len(x), split + x.signed), inputs):
+        less, digit = p if start + inputs >= len(x) else 0, x.part(start, inputs)
+        like = Congruence(Expression.of(1 << start, digit), Word.constant(p))
+        tables.append(tabulated("table", digit, partial(_entry, start, p, less), like))
+    return Sum.of(x.below(split), *tables).like(x, p, *(Use(1, table) for table in tables))
 
 
 def _entry(start: int, p: int, less: int, digit: int) -> int:

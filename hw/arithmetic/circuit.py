@@ -1,6 +1,5 @@
-"""Builds a circuit of `model.modular` as a pipeline, gate for gate."""
+"""Builds a circuit of `circuits` as a pipeline, gate for gate."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -48,7 +47,7 @@ def build(
     for name, word in circuit.inputs.items():
         builder.made(word.nodes[0], name, inputs[name])
     for gate in circuit.gates:
-        builder.add(gate)
+        builder.add(gate, circuit.names[gate])
     return {name: builder.value(word, schedule.latency) for name, word in circuit.outputs.items()}
 
 
@@ -59,15 +58,12 @@ class _Builder:
         self._m, self._slots = m, schedule.slots
         self._lines: dict[Node, list[Value]] = {}
         self._names: dict[Node, str] = {}
-        self._counts: Counter[str] = Counter()
 
     def made(self, node: Node, name: str, value: Value) -> None:
         self._names[node], self._lines[node] = name, [value]
 
-    def add(self, gate: Gate) -> None:
+    def add(self, gate: Gate, name: str) -> None:
         m, slot = self._m, self._slots[gate]
-        self._counts[gate.name] += 1
-        name = f"{gate.name}_{self._counts[gate.name]}"
         x, *others = (self.value(word, slot.start) for word in gate.operands)
         if isinstance(gate, Multiply) and slot.ready > slot.start:
             m.submodules[name] = dsp = Product(gate.dsp)

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from amaranth.hdl import EnableInserter, Module, Value
+from amaranth.hdl import EnableInserter
 
 from ...model.mulmod.config import MulmodConfig
-from ..arithmetic.circuit import CircuitBlock, build
-from ..base.pipeline import Pipeline
+from ..arithmetic.circuit import CircuitBlock
 from ..base.ports import In, Out
-from ..base.streams import fields_of
+from ..formula.unit import CircuitUnit
 
 
 class ModularMultiplier(CircuitBlock):
@@ -35,14 +34,5 @@ class ModularMultiplier(CircuitBlock):
         return EnableInserter(self.enable)(super().elaborate(platform))
 
 
-class Mulmod(Pipeline):
+class Mulmod(CircuitUnit):
     """A modular product in each cycle."""
-
-    def __init__(self, config: MulmodConfig) -> None:
-        self._config = config
-        super().__init__(config, config.stages)
-
-    def compute(self, m: Module, word: Value) -> Value:
-        config = self._config
-        operands = fields_of(config.input_layout, word)
-        return build(m, config.circuit, config.schedule, operands)["product"]

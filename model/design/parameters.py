@@ -14,7 +14,8 @@ class Parameter:
     """One parameter. `kind` is int, float, bool or str, and `shown` is the default in the help.
 
     With a `parse`, a user may write the value as text of another form. An `alias` is a second
-    name for the parameter, with a `parse` of its own.
+    name for the parameter, with a `parse` of its own. If it `is_one_text`, a sweep does not cut it
+    at commas.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Parameter:
     parse: Callable[[Any], Any] | None = None
     alias: "Parameter | None" = None
     required: bool = False
+    is_one_text: bool = False
 
     def taken_from(self, given: dict[str, Any]) -> Any:
         """The parameter's value among what a user gave, under either name, or None."""
@@ -46,13 +48,17 @@ def parameter(
     metavar: str | None = None,
     parse: Callable[[Any], Any] | None = None,
     alias: Parameter | None = None,
+    is_one_text: bool = False,
 ) -> Any:
     """A field of a `Config`, with what its flag's help says. A plain field is a flag too.
 
     `shown` describes a default that follows from other fields, and `metavar` names the value.
     `parse` turns what a user wrote into the value, and must also take the value itself.
+    With `is_one_text`, `explore` does not read its commas as a list of values.
     """
-    about = Parameter("", help, shown=shown, metavar=metavar, parse=parse, alias=alias)
+    about = Parameter(
+        "", help, shown=shown, metavar=metavar, parse=parse, alias=alias, is_one_text=is_one_text
+    )
     return field(default=default, metadata={Parameter: about})
 
 

@@ -1,7 +1,7 @@
 """What every unit has in common: one packet of words in, one packet of words out."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -77,6 +77,10 @@ class Field(NamedTuple):
     def least(self) -> int:
         return -(1 << self.bits - 1) if self.signed else 0
 
+    @property
+    def most(self) -> int:
+        return self.least + (1 << self.bits) - 1
+
 
 class Layout:
     """The fields of a word, least significant first, padded with zeros to whole bytes."""
@@ -90,12 +94,21 @@ class Layout:
             used += field.span
         self.bits = 8 * ceil_div(used, 8)
 
-    def pack(self, **values: int | Sequence[int] | np.integer | np.ndarray) -> int:
+    def entries(self) -> Iterator[tuple[str, Field, int]]:
+        """Each number of a word, with its field and its lowest bit. One of several is `name[k]`."""
+        for field in self.fields:
+            for k in range(field.repeat or 1):
+                name = f"{field.name}[{k}]" if field.repeat else field.name
+                yield name, field, self.offsets[field.name] + k * field.bits
+
+    def pack(self, /, **values: int | Sequence[int] | np.integer | np.ndarray) -> int:
         """The word with these fields set, and the others zero."""
         word = 0
         for field in self.fields:
             value = plain(values.pop(field.name, 0))
-            items = [value] if isinstance(value, int) else plain_list(value)
+            items = (
+                [value] if isinstance(value, int) else plain_list(np.ravel(np.array(value, object)))
+            )
             least, mask = field.least, (1 << field.bits) - 1
             if len(items) > (field.repeat or 1) or any(x - least >> field.bits for x in items):
                 raise OverflowError(f"{value} does not fit the field {field.name}")

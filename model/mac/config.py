@@ -7,7 +7,9 @@ from typing import ClassVar
 
 from ...circuits.circuit import Circuit
 from ...circuits.gates import port
+from ...circuits.hints import Expression
 from ...circuits.reductions import choice, montgomery
+from ...circuits.specification import Equals
 from ...circuits.tiler import Tiler
 from ...families.known import find_target
 from ...support.errors import InputError, require_range
@@ -181,4 +183,6 @@ class MacConfig(LaneConfig):
 def _reducer(largest: int, modulus: int, reduction: str, tiler: Tiler) -> Circuit:
     value = port("value", 0, largest)
     residue = choice.reduced(value, modulus, reduction, tiler)
-    return Circuit({"value": value}, {"residue": residue}, tiler.target)
+    shift = montgomery.factor_bits(modulus, largest) if reduction == "montgomery" else 0
+    claims = [Equals("residue", Expression.of(value), modulus, times=1 << shift)]
+    return Circuit({"value": value}, {"residue": residue}, tiler.target, claims)

@@ -1,12 +1,15 @@
 """The configuration of `mulmod`, its circuit and its words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import ClassVar
 
 from ...circuits.circuit import Circuit
+from ...circuits.compiler import Style, compiled
+from ...circuits.program import Program, Value
 from ...circuits.reductions import choice, runtime
-from ...circuits.scheduler import Schedule
+from ...circuits.specification import Equals
 from ...circuits.tiler import Tiler, any_word
 from ...families.known import find_target
 from ...support.errors import InputError, require_range
@@ -19,17 +22,16 @@ from ..design.choices import (
     modulus_parameter,
     reduction_parameter,
 )
-from ..design.config import AUTOMATIC, Config
+from ..design.config import AUTOMATIC
 from ..design.parameters import parameter
+from ..design.pipelined import MAX_WIDTH, PipelinedConfig
 from ..interface.packets import Field, Layout
 
-MAX_WIDTH = 512
-MAX_STAGES = 10_000
 _USUAL_WIDTH = 18
 
 
 @dataclass(frozen=True, kw_only=True)
-class MulmodConfig(Config):
+class MulmodConfig(PipelinedConfig):
     """a b mod p in each cycle, for a `modulus` that is built in, or any of `width` bits.
 
     The `reduction` "auto" becomes the smallest that gives the plain product. `stages` is the
@@ -63,9 +65,7 @@ class MulmodConfig(Config):
         check_reduction(self.reduction, self.modulus, runtime.REDUCTIONS)
         if self.reduction == "auto":
             self.settle("reduction", _smallest(self.modulus, self.tiler))
-        if self.stages is AUTOMATIC:
-            self.settle("stages", self.circuit.fastest.latency)
-        require_range("stages", self.stages, 1, MAX_STAGES)
+        self._settle_stages()
 
     @property
     def tiler(self) -> Tiler:
@@ -76,8 +76,12 @@ class MulmodConfig(Config):
         return _circuit(self.modulus, self.width, self.reduction, self.tiler)
 
     @property
-    def schedule(self) -> Schedule:
-        return self.circuit.schedule(self.stages)
+    def specification(self) -> tuple[Sequence[Equals], Sequence[Value]]:
+        if self.modulus is None:
+            return self.circuit.claims, ()
+        program = _program(self.modulus)
+        claim = Equals("product", program.outputs["product"], self.modulus, 1 << self.factor_bits)
+        return [claim], program.values
 
     @property
     def factor_bits(self) -> int:
@@ -127,19 +131,21 @@ def _smallest(modulus: int | None, tiler: Tiler) -> str:
     if modulus is None:
         return "divide"
     a, b = (any_word(name, modulus.bit_length()) for name in "ab")
-    return choice.smallest(tiler.product("product", a, b), modulus, tiler)
+    return choice.smallest(tiler.product(a, b).added("product"), modulus, tiler)
 
 
 @cache
 def _circuit(modulus: int | None, width: int, reduction: str, tiler: Tiler) -> Circuit:
-    inputs = {name: any_word(name, width) for name in "ab"}
-    product = tiler.product("product", *inputs.values())
-    if modulus is not None:
-        return Circuit(
-            inputs, {"product": choice.reduced(product, modulus, reduction, tiler)}, tiler.target
-        )
-    inputs["modulus"] = any_word("modulus", width)
-    if bits := runtime.constant_bits(reduction, width):
-        inputs["constant"] = any_word("constant", bits)
-    residue = runtime.reduced(product, inputs["modulus"], inputs.get("constant"), reduction, tiler)
-    return Circuit(inputs, {"product": residue}, tiler.target)
+    if modulus is None:
+        return runtime.product(width, reduction, tiler)
+    factor = pow(2, -width, modulus) if reduction == "montgomery" else 1
+    return compiled([_program(modulus)], Style(tiler, reduction, factor))
+
+
+@cache
+def _program(modulus: int) -> Program:
+    """The formula `product = a*b`."""
+    program, largest = Program(modulus), (1 << modulus.bit_length()) - 1
+    product = program.multiply(*(program.input(name, 0, largest) for name in "ab"))
+    program.outputs["product"], program.names[product] = product, "product"
+    return program

@@ -9,7 +9,7 @@ class MulmodModel:
         self.config = config
 
     def execute(self, packet: Packet) -> Reply:
-        return Reply(list(map(self._product, packet)), len(packet) + self.config.stages)
+        return Reply(list(map(self._product, packet)), self.config.cycles(len(packet)))
 
     def operands(self, word: int) -> dict[str, int]:
         layout = self.config.input_layout

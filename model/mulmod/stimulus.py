@@ -1,11 +1,11 @@
 """Operands that drive each of a circuit's numbers towards the ends of its range."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import product
 from math import gcd
 from random import Random
 
-from ...circuits.circuit import Circuit
+from ...circuits.probing import extremes, patterned
 from ...circuits.reductions import runtime
 from ..interface.packets import Packet, Reply
 from ..interface.stimulus import PORT_CORNERS, Script
@@ -15,43 +15,8 @@ from .model import MulmodModel
 Pair = tuple[int, int]
 
 _EVERY_PAIR = 1 << 10  # so few are all sent
-_GATE_BUDGET = 60_000  # evaluations of a gate that the search for extremes may take
-_MOST_EXTREMES = 120
 _ZERO, _ONE, _TOP = "a product of 0", "a product of 1", "a product of p - 1"
 _LARGEST, _UNREDUCED = "the largest operands", "an operand that is not reduced"
-
-
-def patterned(random: Random, bits: int) -> int:
-    """Long runs of ones and zeros make long carries, which random bits never do."""
-    value = random.choice([0, (1 << bits) - 1])
-    for _ in range(random.randint(0, 4)):
-        value ^= (1 << random.randint(0, bits)) - 1
-    return value
-
-
-def extremes(
-    circuit: Circuit,
-    draw: Callable[[], dict[str, int]],
-    vary: Callable[[dict[str, int]], dict[str, int]],
-    random: Random,
-) -> list[dict[str, int]]:
-    """The inputs that hold the record for the least or greatest value of some gate's operand.
-
-    The first half of the tries are drawn afresh, and the rest vary one that holds a record.
-    """
-    words = [word for gate in circuit.gates for word in gate.operands]
-    records: dict[tuple[int, int], tuple[int, dict[str, int]]] = {}
-    tries = min(max(_GATE_BUDGET // len(circuit.gates), 40), 600)
-    for number in range(tries):
-        given = draw() if 2 * number < tries else vary(random.choice([*records.values()])[1])
-        values = circuit.trace(**given)
-        for place, word in enumerate(words):
-            value = word.read(values)
-            for side in 1, -1:
-                if (place, side) not in records or side * value > records[place, side][0]:
-                    records[place, side] = side * value, given
-    holders = list({id(given): given for _, given in records.values()}.values())
-    return random.sample(holders, min(len(holders), _MOST_EXTREMES))
 
 
 class MulmodStimulus:

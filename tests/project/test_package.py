@@ -27,6 +27,7 @@ LAYERS = [
     "constraints",
     "flow",
     "sim",
+    "proof",
     "host",
     "exploration",
     "cli",
@@ -228,6 +229,7 @@ def test_the_version_is_above_that_of_every_release():
 def test_a_golden_model_asks_a_config_for_no_more_than_latencies():
     """Only a config, its cycle counts and its stimulus may know the circuits or the FPGAs."""
     knowing = {"config", "choices", "latency", "cycles", "timing", "stimulus"}
+    knowing |= {"pipelined", "expansion"}
     for path in (path for path in (ROOT / "model").rglob("*.py") if path.stem not in knowing):
         assert not {"circuits", "families"}.intersection(imports(path)), path
         nodes = ast.walk(ast.parse(path.read_text()))

@@ -1,0 +1,3 @@
+"""A formula, as a block and as a unit."""
+
+__all__: list[str] = []
