@@ -1,15 +1,20 @@
 """The examples of formulas agree with their definitions, on the Verilog."""
 
+import re
 import runpy
 import sys
+from itertools import count
 from pathlib import Path
+from random import Random
 
 import pytest
 from sympy import Poly, symbols
 
 import congrua
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+PAGE = (ROOT / "docs/formulas.md").read_text()
 
 
 @pytest.mark.needs("icarus")
@@ -38,3 +43,21 @@ def test_the_quartic_class_multiplies_in_a_field():
     expected = (Poly(a[::-1], t, modulus=p) * Poly(b[::-1], t, modulus=p)).rem(modulus)
     assert modulus.is_irreducible
     assert example["product"](a, b) == {"c": [x % p for x in expected.all_coeffs()[::-1]]}
+
+
+@pytest.mark.parametrize("row", ["quartic", "quartic-karatsuba"])
+def test_the_benchmarks_quartic_formulas_are_that_product(row, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "bench")
+    config = runpy.run_path(str(ROOT / "bench/formulas.py"))["FORMULAS"][row].config
+    product = runpy.run_path(str(EXAMPLES / "extension_field.py"))["product"]
+    a, b = ([Random(f"{name}{k}").getrandbits(31) for k in range(4)] for name in "ab")
+    word = config.word(**{f"a{k}": a[k] for k in range(4)}, **{f"b{k}": b[k] for k in range(4)})
+    (reply,) = congrua.build_model(config).execute([word]).words
+    assert list(config.results(reply).values()) == product(a, b)["c"]
+
+
+@pytest.mark.needs("icarus")
+@pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", PAGE, re.S), ids=count())
+def test_the_pages_python_gives_what_it_asserts(code):
+    assert "\nassert " in code
+    exec(code, {})
