@@ -42,8 +42,15 @@ from .host.stacks import det_many as det_many, solve_many as solve_many
 from .hw.arithmetic.inverter import Inverter as Inverter
 from .hw.arithmetic.multiplier import Multiplier as Multiplier
 from .hw.arithmetic.reducer import Reducer as Reducer
+from .hw.base.delay import DelayLine as DelayLine
 from .hw.base.pipeline import Pipeline as Pipeline
-from .hw.base.streams import AxiStream as AxiStream, Unit as Unit, fields_of as fields_of
+from .hw.base.streams import (
+    AxiStream as AxiStream,
+    SkidBuffer as SkidBuffer,
+    Unit as Unit,
+    fields_of as fields_of,
+)
+from .hw.formula.block import Formula as Formula
 from .hw.mulmod.unit import ModularMultiplier as ModularMultiplier
 from .model.algorithms.turner.division_free import division_free as division_free
 from .model.algorithms.turner.fraction_free import fraction_free as fraction_free

@@ -104,6 +104,7 @@ class Circuit:
 
     @property
     def dsps(self) -> list[Dsp]:
+        """Each DSP's product, so `len` counts them. `Resources` and `Multipliers` take the list."""
         return [gate.dsp for gate in self.gates if isinstance(gate, Multiply)]
 
     @cached_property

@@ -5,12 +5,14 @@ from typing import Any
 from amaranth.hdl import Cat, Module, Mux, Signal
 
 from ...circuits.reductions import barrett
+from ...families.resources import Resources
 from ...model.design import latency
 from ...model.design.config import LaneConfig
 from ..base.ports import Block, In, Out
 from ..base.registers import register, wire
 from ..cost.inventory import Inventory
 from .circuit import build
+from .cost import circuit_inventory
 from .reducer import Reducer
 
 
@@ -69,7 +71,7 @@ class BarrettReducer(Reducer):
     Ports: a `Reducer`'s, but `modulus` takes a `Reciprocal`'s `divisor`, of as many steps or more.
 
     Latency: `latency`. Throughput: one value a cycle; it never stalls.
-    Cost: `circuit.dsps` and `circuit.luts`, and the correction's adders.
+    Cost: `resources`.
     """
 
     def __init__(
@@ -78,6 +80,10 @@ class BarrettReducer(Reducer):
         super().__init__(width, steps, **kind)
         self.circuit = barrett.estimator(width, steps, lean=lean, dsp=dsp)
         self.latency = self.circuit.fastest.latency + latency.CORRECTION
+
+    def _cost(self) -> Resources:
+        """Barrett's correction is a divider of no steps."""
+        return circuit_inventory(self.circuit).resources() + self._divider_cost(0)
 
     def _modulus_bits(self) -> int:
         return barrett.divisor_bits(self._width, self._steps)

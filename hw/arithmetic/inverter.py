@@ -4,15 +4,19 @@ from typing import Any
 
 from amaranth.hdl import Module, Mux, Signal, signed
 
+from ...families.resources import Resources
 from ...model.design import latency
 from ...model.design.config import MAX_BITS
 from ...support.errors import require_range
 from ...support.plain import takes_numpy
-from ..base.ports import Block, In, Out
+from ..base.ports import Block, Costed, In, Out
 from ..base.registers import negated_odd, register
 
+_LUTS_PER_BIT = 24  # fitted to Yosys's counts for the ECP5
+_WORD_REGISTERS = 10
 
-class Inverter(Block):
+
+class Inverter(Block, Costed):
     """Finds -1 / value modulo an odd p by the binary Euclidean algorithm.
 
     The result is balanced, and its model is `model.arithmetic.residues.negated_inverse`.
@@ -24,6 +28,7 @@ class Inverter(Block):
 
     Latency and initiation interval: `latency`, for every value. A step takes two cycles, one to
     form the differences and one to choose among them, so that each has a single carry chain.
+    Cost: `resources`.
     """
 
     @takes_numpy
@@ -41,6 +46,10 @@ class Inverter(Block):
             },
             data=["result", "exists"],
         )
+
+    def _cost(self) -> Resources:
+        counter, bits = self.latency.bit_length(), self._width + 1
+        return Resources(luts=_LUTS_PER_BIT * bits, ffs=_WORD_REGISTERS * bits + counter)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

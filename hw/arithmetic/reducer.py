@@ -5,11 +5,12 @@ from typing import Any
 
 from amaranth.hdl import Cat, Const, Module, Mux, Shape, Value, signed
 
+from ...families.resources import Resources
 from ...model.design import latency
 from ...model.design.config import MAX_BITS
 from ...support.errors import require_range
 from ...support.plain import takes_numpy
-from ..base.ports import Block, In, Out
+from ..base.ports import Block, Costed, In, Out
 from ..base.registers import delay, negated_odd, register, wire
 from ..cost.inventory import Inventory
 from ..cost.mapping import SHORTEST_SHIFT
@@ -19,7 +20,7 @@ _STAGES_PER_COPY = 14  # stages that share one register of the modulus, to keep 
 Step = Callable[[Value], Value]
 
 
-class Reducer(Block):
+class Reducer(Block, Costed):
     """Divides by an odd run-time modulus p, a quotient bit a stage, without restoring.
 
     Its model is `model.arithmetic.residues.reduce`. It needs no constant derived from p and no
@@ -34,7 +35,7 @@ class Reducer(Block):
     bits. `quotient` out, signed, of `steps` + 2 bits, which is driven only if `divide`.
 
     Latency: `latency`. Throughput: one value a cycle; it never stalls.
-    Cost: `steps` + 2 adders of `width` + 1 bits.
+    Cost: `resources`, which is `steps` + 2 adders of `width` + 1 bits.
     """
 
     @takes_numpy
@@ -57,6 +58,14 @@ class Reducer(Block):
 
     def _modulus_bits(self) -> int:
         return self._width
+
+    def _cost(self) -> Resources:
+        return self._divider_cost(self._steps)
+
+    def _divider_cost(self, steps: int) -> Resources:
+        self.cost(found := Inventory("divider"), self._width, steps, 1)
+        digits = (steps + 4) * (steps + 5) // 2 if self._divide else 0  # the quotient's registers
+        return Resources(round(found.luts["dividers"]), round(found.ffs["dividers"]) + digits)
 
     @staticmethod
     def cost(found: Inventory, width: int, steps: int, copies: int) -> None:

@@ -17,6 +17,12 @@ def port_direction(*, is_input: bool) -> Any:
     return _ir.PortDirection.Input if is_input else _ir.PortDirection.Output
 
 
+def mark_used(*blocks: Any) -> None:
+    """Stops Amaranth's warning about blocks that are never elaborated."""
+    for block in blocks:
+        block._MustUse__used = True
+
+
 def registers_of(fragment: Any) -> list[Signal]:
     """The signals that a fragment's own clocked statements drive."""
     statements = fragment.statements.get("sync")

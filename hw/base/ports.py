@@ -7,14 +7,18 @@ flows: named fields with a `valid` bit and no `ready`, since the pipelines here 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from amaranth.hdl import Module, Shape, Signal, ValueLike
+from amaranth.hdl import Const, Module, Shape, Signal, Value, ValueLike
 from amaranth.lib import wiring
 
+from ...families.resources import Resources
+from .internals import mark_used
 from .registers import any_of, delay
 
 # Amaranth's type stubs do not know these two's argument `init`.
 In: Any = wiring.In
 Out: Any = wiring.Out
+
+WIDEST_PORT = 1 << 16  # bits, which is Amaranth's limit
 
 
 class Block(wiring.Component):
@@ -28,6 +32,19 @@ class Block(wiring.Component):
     if TYPE_CHECKING:
 
         def __getattr__(self, port: str) -> Any: ...
+
+
+class Costed:
+    """Gives a public block its `resources`. The block defines `_cost`."""
+
+    @property
+    def resources(self) -> Resources:
+        """The block's estimated cost. A block may be made only to ask for this."""
+        mark_used(self)
+        return self._cost()
+
+    def _cost(self) -> Resources:
+        raise NotImplementedError
 
 
 class FlowSignature(wiring.Signature):
@@ -96,6 +113,15 @@ class Flow:
 def total_bits(shapes: Mapping[str, Any]) -> int:
     """The width of a word that holds all these fields."""
     return sum(Shape.cast(shape).width for shape in shapes.values())
+
+
+def forward(m: Module, wrapper: Any, core: Any) -> None:
+    """Joins each port of a core to the wrapper's port of the same name."""
+    ports = zip(*map(core.signature.flatten, (wrapper, core)), strict=True)
+    for (_, member, outer), (_, _, inner) in ports:
+        source, sink = (outer, inner) if member.flow == In else (inner, outer)
+        if not isinstance(Value.cast(sink), Const):  # a stream may be always ready
+            m.d.comb += sink.eq(source)
 
 
 def share(m: Module, provider: Any, users: Sequence[Any]) -> None:

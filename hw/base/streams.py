@@ -14,15 +14,19 @@ from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.utils import exact_log2
 
-from ...families.resources import Memory
+from ...families.resources import Memory, Resources
 from ...model.design import latency
 from ...model.design.config import Config
 from ...model.interface.packets import Layout
+from ...support.errors import require_range
+from ...support.plain import takes_numpy
 from ...support.sources import PACKAGE
 from .contracts import contracts
-from .ports import Block, Flow, FlowSignature, In, Out
+from .ports import WIDEST_PORT, Block, Costed, Flow, FlowSignature, In, Out
 from .ram import Ram, collides
 from .registers import wire
+
+_SKID_CONTROL_LUTS = 3
 
 
 def words(bits: int) -> stream.Signature:
@@ -98,14 +102,24 @@ class AxiStream(Block):
         return m
 
 
-class SkidBuffer(Block):
+class SkidBuffer(Block, Costed):
     """Registers a stream in both directions at full throughput.
 
-    Ports: words come in on `source`. `valid`, `data` and `last` show the oldest word, and `take`
-    removes it. Latency: `latency.INTAKE`.
+    Parameters: a word has so many `bits`.
+
+    Ports: words come in on `source`, a stream like a `Unit`'s `commands`. `valid`, `data` and
+    `last` out show the oldest word. `take` in removes it, and does nothing while `valid` is low.
+
+    Latency: `latency`, one cycle. Throughput: one word a cycle. Backpressure: it holds two words,
+    so `source.ready`, which is low during reset, does not depend on `take` within a cycle.
+    Cost: `resources`.
     """
 
+    latency = latency.INTAKE
+
+    @takes_numpy
     def __init__(self, bits: int) -> None:
+        require_range("bits", bits, 1, WIDEST_PORT)
         super().__init__(
             {
                 "source": In(words(bits)),
@@ -116,6 +130,11 @@ class SkidBuffer(Block):
             },
             data=["data", "last"],
         )
+
+    def _cost(self) -> Resources:
+        """Two registers for a word with its `last` and `valid`, and a multiplexer."""
+        bits = len(self.data) + 2
+        return Resources(luts=bits + _SKID_CONTROL_LUTS, ffs=2 * bits)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

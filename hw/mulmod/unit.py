@@ -4,13 +4,15 @@ from typing import Any
 
 from amaranth.hdl import EnableInserter
 
+from ...families.resources import Resources
 from ...model.mulmod.config import MulmodConfig
 from ..arithmetic.circuit import CircuitBlock
-from ..base.ports import In, Out
+from ..arithmetic.cost import circuit_inventory
+from ..base.ports import Costed, In, Out
 from ..formula.unit import CircuitUnit
 
 
-class ModularMultiplier(CircuitBlock):
+class ModularMultiplier(CircuitBlock, Costed):
     """a b mod p, fully reduced; by Montgomery's reduction, a b 2^-width mod p.
 
     Parameters: those of `MulmodConfig`, which it keeps as `config`. A `modulus` is built in, and
@@ -21,7 +23,7 @@ class ModularMultiplier(CircuitBlock):
     `constant` that `config.constant` gives. They go with each pair, of which one must be below p.
 
     Latency: `latency` enabled cycles. Throughput: one product a cycle.
-    Cost: `circuit.dsps` and `circuit.luts`.
+    Cost: `resources`.
     """
 
     def __init__(self, modulus: int | str | None = None, **parameters: Any) -> None:
@@ -29,6 +31,9 @@ class ModularMultiplier(CircuitBlock):
         super().__init__(
             config.circuit, config.stages, product=Out(config.width), enable=In(1, init=1)
         )
+
+    def _cost(self) -> Resources:
+        return circuit_inventory(self.circuit, self.latency).resources()
 
     def elaborate(self, platform: Any) -> Any:
         return EnableInserter(self.enable)(super().elaborate(platform))
