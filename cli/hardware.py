@@ -42,6 +42,9 @@ def generate(
     active_low_reset: Annotated[
         bool, Option("--active-low-reset", help="Have the port rst_n in place of rst.")
     ] = False,
+    bare: Annotated[
+        bool, Option("--bare", help="Write a pipeline with clk, enable and a port for each field.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a unit's Verilog, with its testbench, datasheet, constraints and manifest."""
@@ -51,7 +54,7 @@ def generate(
     if unit is None:
         raise InputError(f"name the unit to generate. {UNIT_HELP}")
     given: dict[str, Any] = {"name": name, "bus": bus, "device": device, "timescale": timescale}
-    switches = {"no_init": no_init, "active_low_reset": active_low_reset}
+    switches = {"no_init": no_init, "active_low_reset": active_low_reset, "bare": bare}
     options = hardware.settings.bundle | {key: x for key, x in given.items() if x is not None}
     options |= {key: True for key, is_on in switches.items() if is_on}
     with reporting():

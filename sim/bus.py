@@ -1,7 +1,9 @@
 """The cocotb tests that `regress` runs on a unit behind its registers."""
 
 import logging
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import AsyncIterator, Iterator
+from itertools import cycle, islice
 from random import Random
 from typing import Any
 
@@ -24,12 +26,17 @@ from ..model.interface.registers import (
     STATUS,
     WATCH,
 )
+from ..model.interface.stimulus import Script
 from ..model.interface.words import join_words, split_word
+from ..support.rounding import ceil_div
 from .checker import BUS_CORNERS, describe_mismatch, load_case, record_hits
 
 _PERIOD_NS = 10
 _ACCESS_NS = 40 * _PERIOD_NS  # with the master's own pauses
 _PACKETS = 25
+_SPARE_POLLS = 20
+_BURST = 32  # writes between two looks at STATUS
+_MOST_HELD = 1 << 17  # parts that a unit may take while none of its replies is read
 
 
 def _pauses(random: Random) -> Iterator[bool]:
@@ -74,6 +81,9 @@ class BusBench:
         self._record, self._config, seed, self._bus = load_case()
         self._dut, self.random = dut, Random(f"{seed} {test}")
         self._model = self._record.model(self._config)
+        self._unsent: deque[tuple[int, int]] = deque()
+        self._idle = 0  # polls since a part last moved
+        self.reply_parts = ceil_div(self._config.output_bits, 32)
         logging.getLogger(f"cocotb.{dut._name}").setLevel(logging.ERROR)
 
     async def start(self) -> "BusBench":
@@ -96,43 +106,75 @@ class BusBench:
     async def reset(self) -> None:
         await self.access(registers.CONTROL.number, registers.CONTROL.layout.pack(reset=1))
         self._model = self._record.model(self._config)
+        self._unsent.clear()
 
-    async def send(self, packet: Packet) -> None:
-        for index, part in self._writes(packet):
-            await self.access(index, part)
-
-    def _writes(self, packet: Packet) -> list[tuple[int, int]]:
+    def writes(self, packet: Packet) -> list[tuple[int, int]]:
+        """The register and the value of each write that sends a packet."""
         *parts, last = (x for word in packet for x in split_word(word, self._config.input_bits, 32))
         return [*((SEND.number, part) for part in parts), (SEND_LAST.number, last)]
 
-    async def check(self, packet: Packet, *, sent: bool = False) -> None:
-        expected, unsent = self._model.execute(packet), [] if sent else self._writes(packet)
-        parts: list[int] = []
-        for _ in range(expected.cycles + 20):
-            room = await self.access(ROOM.number) if unsent else 0
-            for _ in range(min(len(unsent), room)):
-                await self.access(*unsent.pop(0))
-            level = await self.access(LEVEL.number)
-            parts += [
-                await self.access(RECEIVE.number) for _ in range(LEVEL.layout.get(level, "parts"))
-            ]
-            if LEVEL.layout.get(level, "ended"):
-                break
+    def post(self, packet: Packet) -> Reply:
+        """Queues a packet for `feed`, and returns the model's reply."""
+        self._unsent += self.writes(packet)
+        return self._model.execute(packet)
+
+    async def feed(self) -> int:
+        """Writes as many of the posted parts as there is room for, and returns their number."""
+        count = min(len(self._unsent), await self.access(ROOM.number)) if self._unsent else 0
+        for _ in range(count):
+            await self.access(*self._unsent.popleft())
+        return count
+
+    async def polls(self, expected: Reply) -> AsyncIterator[None]:
+        """Feeds the core and yields, until it has been silent for far longer than it should."""
+        self._idle = 0
+        while self._idle < expected.cycles + _SPARE_POLLS:
+            self._idle = 0 if await self.feed() else self._idle + 1
+            yield
             await ClockCycles(self._dut.clk, 1 + expected.cycles // 8)
-        step = self._config.output_bits // 32
+
+    async def collect(self, packet: Packet, expected: Reply) -> None:
+        """Reads the next reply while it feeds the core, since a reply can begin at any time."""
+        parts: list[int] = []
+        length = len(expected.words) * self.reply_parts
+        async for _ in self.polls(expected):
+            level = await self.access(LEVEL.number)
+            for _part in range(LEVEL.layout.get(level, "parts")):
+                parts.append(await self.access(RECEIVE.number))
+                self._idle = 0
+            if LEVEL.layout.get(level, "ended") or len(parts) > length:
+                break
+        else:
+            raise AssertionError(f"a reply did not end: it had {len(parts)} of {length} parts")
+        step = self.reply_parts
         words = [join_words(parts[k : k + step], 32) for k in range(0, len(parts), step)]
         actual = Reply(words, expected.cycles)
         problem = describe_mismatch(self._config, packet, expected, actual, timed=False)
         assert problem is None, problem
 
+    async def drain(self, expected: Reply) -> None:
+        """Waits until the core has taken every part, since a reply can end before its packet."""
+        async for _ in self.polls(expected):
+            if not self._unsent and await self.access(ROOM.number) == QUEUE_PARTS:
+                return
+        raise AssertionError("the core did not take the rest of a packet")
+
+    def _scripts(self) -> list[Script]:
+        stimulus = self._record.brief_stimulus or self._record.stimulus
+        return list(stimulus(self._config, self.random))
+
+    def short_packet(self) -> Packet:
+        """A packet that depends on no earlier one."""
+        if self._record.commands(self._config):
+            return protocol.IDENTIFY.header()
+        return min((script[0] for script in self._scripts() if script), key=len)
+
     async def some_scripts(self, packets: int) -> None:
-        scripts = list(
-            (self._record.brief_stimulus or self._record.stimulus)(self._config, self.random)
-        )
-        self.random.shuffle(scripts)
+        self.random.shuffle(scripts := self._scripts())
         while packets > 0 and scripts:
             for packet in (script := scripts.pop()):
-                await self.check(packet)
+                await self.collect(packet, expected := self.post(packet))
+                await self.drain(expected)
             packets -= len(script)
 
 
@@ -149,15 +191,20 @@ async def packets(dut: Any) -> None:
 
 @cocotb.test()
 async def levels_and_interrupts(dut: Any) -> None:
-    bench, identify = await BusBench(dut, "levels").start(), protocol.IDENTIFY.header()
-    await bench.access(registers.INTERRUPTS.number, EVENTS.pack(ended=1))
+    bench = await BusBench(dut, "levels").start()
+    packet = bench.short_packet()
+    first, second = bench.post(packet), bench.post(packet)
+    # A reply that is longer than the FIFO cannot end until it is read.
+    event = "ended" if len(first.words) * bench.reply_parts <= QUEUE_PARTS else "waiting"
+    await bench.access(registers.INTERRUPTS.number, EVENTS.pack(**{event: 1}))
     assert (await bench.access(ROOM.number), int(dut.irq.value)) == (QUEUE_PARTS, 0)
-    for _ in range(2):
-        await bench.send(identify)
-    await ClockCycles(dut.clk, 200)
-    assert (await bench.status(), int(dut.irq.value)) == ({"room", "waiting", "ended"}, 1)
-    for _ in range(2):
-        await bench.check(identify, sent=True)
+    async for _ in bench.polls(first):
+        if int(dut.irq.value):
+            break
+    assert (await bench.status() - {"room"}, int(dut.irq.value)) == ({"waiting", event}, 1)
+    for expected in first, second:
+        await bench.collect(packet, expected)
+    await bench.drain(second)
     assert (await bench.access(RECEIVE.number), int(dut.irq.value)) == (0, 0)
     await bench.access(SEND_LAST.number, 1, size=2)
     assert await bench.status() == {"room", "underflow", "narrow"}
@@ -170,8 +217,12 @@ async def levels_and_interrupts(dut: Any) -> None:
 async def any_order_of_accesses(dut: Any) -> None:
     """Replies are left unread until the command FIFO overflows, and random accesses follow."""
     bench = await BusBench(dut, "misuse").start()
-    for _ in range(QUEUE_PARTS + 20):
-        await bench.access(SEND_LAST.number, protocol.IDENTIFY.opcode)
+    writes = cycle(bench.writes(bench.short_packet()))
+    for _ in range(_MOST_HELD // _BURST):
+        for write in islice(writes, _BURST):
+            await bench.access(*write)
+        if "overflow" in await bench.status() and not await bench.access(ROOM.number):
+            break
     assert (await bench.access(ROOM.number), "overflow" in await bench.status()) == (0, True)
     for _ in range(100):
         value = bench.random.choice([None, bench.random.getrandbits(32), 2])

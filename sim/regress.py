@@ -46,7 +46,7 @@ def _designs(
     """Each configuration with its bus, and whether every simulator runs it; and their records."""
     designs: dict[tuple[Config, str | None], bool] = {}
     records: dict[str, UnitRecord[Any]] = {}
-    for unit in units or [name for name, x in installed_units().items() if x.library or not bus]:
+    for unit in units or list(installed_units()):
         if isinstance(unit, str | UnitRecord):
             record = find_unit(unit)
             configs = list(record.test_configs) or [record.configure()]
@@ -56,7 +56,6 @@ def _designs(
             record = find_unit(configs[0].unit)
         if records.setdefault(record.name, record) is not record:
             raise InputError(f"two of the records are called {record.name}: run them one by one")
-        check_bus(configs[0], bus)
         for design in [(config, bus) for config in configs] + [(configs[-1], x) for x in others]:
             designs[design] = designs.get(design, False) or design == (configs[-1], bus)
     return designs, list(records.values())
@@ -96,6 +95,7 @@ def regress(
     With a `bus`, the units run behind its registers. Without, a unit also has one of its
     configurations behind each bus, if the unit speaks the command protocol.
     """
+    check_bus(bus)
     if bus and netlist:
         raise InputError(f"{option('netlist')} has the unit alone: leave out {option('bus')}")
     if device and not netlist:

@@ -1,5 +1,8 @@
 """From a configuration to its hardware."""
 
+from ..hw.base.bare import BareModule
+from ..hw.base.internals import mark_used
+from ..hw.base.pipeline import Pipeline
 from ..hw.base.ports import Block
 from ..hw.base.streams import AxiStream, Unit
 from ..hw.bus.slaves import SLAVES
@@ -17,20 +20,28 @@ def build_unit(config: ConfigLike) -> Unit:
     return find_unit(config.unit).hardware(config)
 
 
-def check_bus(config: Config, bus: str | None) -> None:
-    if bus is None:
-        return
-    if bus not in BUSES:
+def check_bus(bus: str | None) -> None:
+    if bus is not None and bus not in BUSES:
         raise InputError(f"there is no bus {excerpt(str(bus))}: choose from {', '.join(BUSES)}")
-    if not find_unit(config.unit).library:
-        cores = ", ".join(name for name, record in UNITS.items() if record.library)
-        raise InputError(
-            f"{option('bus')} is for the units that speak the command protocol ({cores}), and "
-            f"{config.unit} has only its streams"
-        )
 
 
 def build_top(config: Config, bus: str | None) -> Block:
     """The unit with the ports that its Verilog has: AXI4-Stream, or a bus."""
-    check_bus(config, bus)
+    check_bus(bus)
     return (SLAVES[bus] if bus else AxiStream)(build_unit(config))
+
+
+def build_bare(config: Config) -> BareModule:
+    """A pipeline's datapath as a plain module, with a port for each field."""
+    record = find_unit(config.unit)
+    # A user's `hardware` may be any function, so only what it returns tells.
+    unit = build_unit(config) if record.is_pipeline or not record.is_built_in else None
+    if isinstance(unit, Pipeline) and type(unit).elaborate is Pipeline.elaborate:
+        return BareModule(config, unit)
+    if unit is not None:
+        mark_used(unit)
+    ours = ", ".join(name for name, each in UNITS.items() if each.is_pipeline)
+    raise InputError(
+        f"{option('bare', True)} is for a pipeline ({ours}, or a `Pipeline` of your own that "
+        f"defines only `compute`), and {config.unit} needs its handshake"
+    )

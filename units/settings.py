@@ -34,6 +34,7 @@ BUNDLE_KEYS = {
     "device": BundleKey(str, since=4),
     "timescale": BundleKey(str, since=4),
     "active_low_reset": BundleKey(bool, since=4),
+    "bare": BundleKey(bool, since=4),
 }
 MANIFEST_VERSION = max(key.since for key in BUNDLE_KEYS.values())
 _OTHER_KEYS = {"unit": str, "preset": str} | {name: x.kind for name, x in BUNDLE_KEYS.items()}

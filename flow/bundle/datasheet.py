@@ -6,13 +6,15 @@ from typing import Any
 from ...constraints.devices import DEVICES, REFERENCE, Device
 from ...families.known import FAMILIES
 from ...model.design.config import Config
+from ...model.design.pipelined import PipelinedConfig
 from ...model.interface import protocol, registers
 from ...model.interface.packets import Layout
 from ...model.processor.config import ProcessorConfig
 from ...units.registry import find_unit
-from ..render import render
+from ..render import LONGEST_TEXT, render
 from ..verilog.options import Options
 from ..verilog.rams import RamModule
+from .testbench import describe_bare
 
 
 def protocol_tables() -> str:
@@ -35,6 +37,12 @@ def datasheet(config: Config, name: str, options: Options, rams: Sequence[RamMod
         "title": record.title,
         "config": config,
         "bus": options.bus,
+        "bare": describe_bare(config) if options.bare else None,
+        "input_title": "Input bits" if options.bus else "`s_axis_tdata`",
+        "output_title": "Output bits" if options.bus else "`m_axis_tdata`",
+        "longest_text": LONGEST_TEXT,
+        "has_commands": bool(record.library),
+        "has_circuits": isinstance(config, PipelinedConfig) or bool(record.circuits(config)),
         "options": options,
         "rams": rams,
         "device": _counted_on(config, options),

@@ -2,6 +2,7 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ...constraints.devices import DeviceLike
 from ...model.design.config import Config
@@ -16,7 +17,7 @@ from ..verilog.source import default_name, named_sources
 from .datasheet import datasheet
 from .library import library
 from .manifest import manifest_text, recorded
-from .testbench import testbench
+from .testbench import describe_bare, testbench
 
 
 def generate(
@@ -29,16 +30,18 @@ def generate(
     device: DeviceLike | None = None,
     timescale: str | None = None,
     active_low_reset: bool = False,
+    bare: bool = False,
 ) -> list[Path]:
     """Writes a unit's bundle into a folder, and returns the paths, the Verilog's first.
 
     With a `bus`, "axi-lite" or "wishbone", the unit is behind registers. With `no_init`, no
     register or RAM has an initial value, as in an ASIC. With a `device`, it is the design that
     `synthesize` measures there. A `timescale` such as "1ns/1ps" heads each Verilog file. With
-    `active_low_reset`, the port `rst_n` takes the place of `rst`.
+    `active_low_reset`, the port `rst_n` takes the place of `rst`. With `bare`, a pipeline is a
+    plain module, with `clk`, `enable` and a port for each field.
     """
     options = Options(
-        bus=bus, no_init=no_init, timescale=timescale, active_low_reset=active_low_reset
+        bus=bus, no_init=no_init, timescale=timescale, active_low_reset=active_low_reset, bare=bare
     )
     config, options = targeted(as_config(config), options, device)
     name = default_name(config) if name is None else name
@@ -52,11 +55,16 @@ def write_bundle(
     warn_if_too_large(config)
     progress(f"Generating {config.unit}")
     sources = named_sources(config, name, options)
-    timing = render("timing.sdc", name=name, bus=bus, reset=options.reset)  # Vivado reads it too
+    top: dict[str, Any] = {
+        "name": name,
+        "bus": bus,
+        "bare": describe_bare(config) if options.bare else None,
+    }
+    timing = render("timing.sdc", reset=options.reset, **top)  # Vivado reads it too
     files = sources.files(name) | {
         f"{name}_tb.v": testbench(config, name, options),
         f"{name}.md": datasheet(config, name, options, sources.rams),
-        f"{name}.core": render("fusesoc.core", name=name, config=config, record=record, bus=bus),
+        f"{name}.core": render("fusesoc.core", config=config, record=record, **top),
         f"{name}.sdc": timing,
         f"{name}.xdc": timing,
     }

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...support.errors import InputError, ToolError
 from ...support.wording import option
-from ...units.build import check_bus
+from ...units.registry import UNITS, find_unit
 from ...units.settings import ConfigLike, as_config
 from ..render import render
 from ..verilog.options import Options
@@ -46,7 +46,12 @@ def add_to_litex(
     `assume_coherent` says that the stack and the matrices are in memory that no cache holds.
     """
     config = as_config(config)
-    check_bus(config, "wishbone")
+    if not find_unit(config.unit).library:
+        cores = ", ".join(unit for unit, record in UNITS.items() if record.library)
+        raise InputError(
+            f"LiteX's DMA is for the units that speak the command protocol ({cores}): generate "
+            f"{config.unit} with {option('bus', 'wishbone')} instead"
+        )
     if config.input_bits != 32:
         raise InputError(f"LiteX's DMA moves words of 32 bits: use a {option('width')} up to 32")
     try:

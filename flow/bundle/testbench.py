@@ -2,6 +2,7 @@
 
 from random import Random
 
+from ...hw.base.bare import port_layouts
 from ...model.design.config import Config
 from ...model.interface import protocol, registers
 from ...model.interface.packets import Packet
@@ -9,6 +10,9 @@ from ...model.interface.words import split_word
 from ...units.registry import find_unit
 from ..render import render
 from ..verilog.options import Options
+from .bare import Bare
+
+_WIDEST_SHOWN = 8192  # bits, the most that Verilator's $display takes
 
 
 def brief_packets(config: Config, seed: int = 0) -> list[list[int]]:
@@ -19,10 +23,21 @@ def brief_packets(config: Config, seed: int = 0) -> list[list[int]]:
     return [list(packet) for script in scripts for packet in script if packet != timed]
 
 
+def describe_bare(config: Config) -> Bare:
+    """The latency is the model's, so that the testbench holds the hardware to it."""
+    word = brief_packets(config)[0][0]
+    cycles = find_unit(config.unit).model(config).execute([word]).cycles
+    return Bare(*port_layouts(config), latency=cycles - 1)
+
+
 def testbench(config: Config, name: str, options: Options) -> str:
     packets, bus = brief_packets(config), options.bus
     model = find_unit(config.unit).model(config)
     replies = [model.execute(packet) for packet in packets]
+    if options.bare:
+        words = [word for packet in packets for word in packet]
+        results = [word for reply in replies for word in reply.words]
+        return _bare_testbench(describe_bare(config), name, options, words, results)
     into, out = config.input_bits, config.output_bits
     return render(
         "testbench_bus.v" if bus else "testbench.v",
@@ -35,6 +50,26 @@ def testbench(config: Config, name: str, options: Options) -> str:
         inputs=[text for packet in packets for text in _literals(packet, into, bus)],
         outputs=[text for reply in replies for text in _literals(reply.words, out, bus)],
         cycles=[reply.cycles for reply in replies],
+    )
+
+
+def _bare_testbench(
+    bare: Bare, name: str, options: Options, words: list[int], results: list[int]
+) -> str:
+    """The ports have none of a word's padding. A bit above each result says that it is due."""
+    into, out = (sum(x.span for x in layout.fields) for layout in (bare.inputs, bare.outputs))
+    steps = bare.steps(words, results)
+    expected = [0 if x.expected is None else x.expected % (1 << out) | 1 << out for x in steps]
+    return render(
+        "testbench_bare.v",
+        name=name,
+        bare=bare,
+        timescale=options.timescale,
+        input_bits=into,
+        output_bits=out,
+        widest_shown=_WIDEST_SHOWN,
+        inputs=[f"{into}'h{step.given % (1 << into):x}" for step in steps],
+        outputs=[f"{out + 1}'h{word:x}" for word in expected],
     )
 
 

@@ -1,6 +1,7 @@
 """Names that every Verilog and SystemVerilog tool accepts."""
 
 import re
+from collections.abc import Iterable
 
 from ...families.known import FAMILIES
 from ...support.errors import InputError
@@ -58,10 +59,22 @@ def check_name(name: str) -> None:
         )
 
 
+def check_ports(names: Iterable[str]) -> None:
+    """Refuses a field whose port could not have the same name in Verilog."""
+    for name in names:
+        if name in KEYWORDS:
+            raise InputError(f"the field {name!r} is a Verilog or SystemVerilog keyword: rename it")
+        if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name):
+            raise InputError(
+                f"the field {name!r} cannot be a port, whose name has ASCII letters and digits, "
+                "with single underscores between them: rename it"
+            )
+
+
 def check_unused(name: str, verilog: str) -> None:
     """Refuses a top module that has a port or a wire of its own name, as Verilator would."""
     top = re.search(rf"(?ms)^module {name}\b(.*?)^endmodule", verilog)
-    if top and re.search(rf"\b(input|output|wire|reg) (\[[^]]*\] )?{name}\b", top[1]):
+    if top and re.search(rf"\b(input|output|wire|reg) (signed )?(\[[^]]*\] )?{name}\b", top[1]):
         raise InputError(
             f"{option('name')} {name!r} is also the name of one of its ports or wires: choose "
             "another"

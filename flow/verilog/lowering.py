@@ -10,6 +10,7 @@ from amaranth.back import rtlil  # type: ignore[attr-defined]
 from amaranth.hdl import Fragment
 from amaranth.lib.cdc import FFSynchronizer  # type: ignore[import-untyped]
 
+from ...hw.base.bare import BareModule
 from ...hw.base.contracts import Contracts
 from ...hw.base.internals import checking_loops, drop_contents
 from ...hw.base.ram import UNINITIALISED, RamShape
@@ -49,8 +50,8 @@ class Checked(NamedTuple):
 def lower(design: Any, *, is_ours: bool) -> dict[str, Any]:
     """The modules of a design by name. The top one is called "top".
 
-    Each also has its component's `summary` and `primitive`, and says whether it is a
-    `synchroniser`. The signal of a state machine has the attribute `states`, with their names in
+    Each also has its component's `summary`, `primitive` and `signed` ports, and says whether it is
+    a `synchroniser`. The signal of a state machine has the attribute `states`, with their names in
     order. A design that `is_ours` is not searched for combinational loops, since the tests build
     every unit with Verilator, which refuses one.
     """
@@ -87,8 +88,21 @@ def lower(design: Any, *, is_ours: bool) -> dict[str, Any]:
         module["primitive"] = next(filter(None, map(primitive_of, origins)), None)
         if isinstance(module["primitive"], RamShape):
             del module["ports"]["rst"]
+        module["signed"] = _signed_ports(origins)
         module["summary"] = _summary(origins)
     return modules
+
+
+def _signed_ports(origins: tuple[Any, ...]) -> list[str]:
+    """Only a bare module declares any, since the printer's expressions take nets as unsigned."""
+    modules = (x for x in origins if isinstance(x, BareModule))
+    return [name for x in modules for name, (net, _) in ports_of(x).items() if net.shape().signed]
+
+
+def without_contracts(design: Any) -> Any:
+    """The elaborated design, for Amaranth's own writer. Its assertions are not Verilog-2005."""
+    _drop_contracts(fragment := Fragment.get(design, None))
+    return fragment
 
 
 def _is_contracts(fragment: Any) -> bool:

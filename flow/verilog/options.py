@@ -26,8 +26,17 @@ class Options:
     device: str | None = None
     timescale: str | None = None
     active_low_reset: bool = False
+    bare: bool = False
 
     def __post_init__(self) -> None:
+        if self.bare and self.bus is not None:
+            raise InputError(
+                f"{option('bare', True)} has no handshake for {option('bus')}: give only one"
+            )
+        if self.bare and self.active_low_reset:
+            raise InputError(
+                f"{option('bare', True)} has no reset: leave out {option('active_low_reset', True)}"
+            )
         if self.timescale is not None:
             object.__setattr__(self, "timescale", _checked_timescale(self.timescale))
 

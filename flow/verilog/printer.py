@@ -163,7 +163,8 @@ class ModulePrinter:
 
     def _declaration(self, name: str, width: int, net: Net | None, direction: str = "") -> str:
         if net is None or not _is_register(net):
-            return f"{direction}wire {_range(width)}{name}"
+            sign = "signed " if name in self._module["signed"] else ""
+            return f"{direction}wire {sign}{_range(width)}{name}"
         if net.kind == "$memrd_v2":  # a block RAM would need logic to give it a first value
             return f"{direction}reg {_range(width)}{name}"
         initial = sum((self._initial.get(bit) == "1") << k for k, bit in enumerate(net.bits))

@@ -9,11 +9,14 @@ from textwrap import fill
 from typing import Any, NamedTuple
 
 from amaranth.back import verilog
+from amaranth.hdl import Value
 from amaranth.lib.wiring import Component
 
 from ... import __version__
 from ...constraints.devices import DeviceLike
 from ...families.family import Family
+from ...hw.base.internals import port_direction
+from ...hw.base.ports import In
 from ...hw.base.reset import ActiveLowReset
 from ...model.design.config import Config
 from ...support.cache import cached, digest
@@ -21,13 +24,13 @@ from ...support.errors import InputError
 from ...support.progress import note, progress
 from ...support.sources import DESIGN_LAYERS, running_digest
 from ...support.wording import option
-from ...units.build import build_top
+from ...units.build import build_bare, build_top
 from ...units.registry import find_unit
 from ...units.settings import ConfigLike, as_config
-from ..render import MARK
+from ..render import LONGEST_TEXT, MARK
 from .ecp5 import for_ecp5
-from .identifiers import check_name, check_unused
-from .lowering import Checked, UnprintableError, lower
+from .identifiers import check_name, check_ports, check_unused
+from .lowering import Checked, UnprintableError, lower, without_contracts
 from .options import Options, listed_like, targeted
 from .printer import KEEP, Child, ModulePrinter
 from .rams import RamModule, ram_modules
@@ -39,6 +42,7 @@ _WAIVERS = {
     "UNUSEDSIGNAL": "every module takes `rst`, and some use only part of a word",
     "PROCASSINIT": "registers have power-up values, as an FPGA's do",
     "TIMESCALEMOD": "there are no delays here, so any timescale will do",
+    "SYMRSVDWORD": "a port may have a name that C++ reserves, which Verilator then changes",
 }
 
 
@@ -74,13 +78,14 @@ def to_verilog(
     device: DeviceLike | None = None,
     timescale: str | None = None,
     active_low_reset: bool = False,
+    bare: bool = False,
 ) -> str:
-    """The Verilog-2005 of a unit, on AXI4-Stream or a `bus`, or of any Amaranth component.
+    """The Verilog-2005 of a unit, on AXI4-Stream, a `bus` or `bare`, or of any Amaranth component.
 
     The keywords are those of `generate`. The same call gives the same bytes.
     """
     options = Options(
-        bus=bus, no_init=no_init, timescale=timescale, active_low_reset=active_low_reset
+        bus=bus, no_init=no_init, timescale=timescale, active_low_reset=active_low_reset, bare=bare
     )
     if isinstance(config, Component):
         return _component(config, name, replace(options, device=listed_like(device)))
@@ -90,8 +95,9 @@ def to_verilog(
 
 def _component(design: Component, name: str | None, options: Options) -> str:
     kind = type(design).__name__
-    if options.bus is not None:
-        raise InputError(f"{option('bus')} is for a unit's config, and this is a {kind}")
+    if options.bus is not None or options.bare:
+        wrapper = option("bare" if options.bare else "bus")
+        raise InputError(f"{wrapper} is for a unit's config, and this is a {kind}")
     if name is None:
         name = "_".join(["congrua", *re.findall("[A-Z]*[a-z0-9]+|[A-Z]+", kind)]).lower()
     check_name(name)
@@ -104,8 +110,12 @@ def named_sources(config: Config, name: str, options: Options) -> Sources:
     check_name(name)
     origin = f"congrua generate {config.unit} {config.flags()} --name {name}"
     origin = " ".join([origin, *options.flags()])
-    is_ours = find_unit(config.unit).is_built_in
-    return _shipped(build_top(config, options.bus), name, options, origin, is_ours=is_ours)
+    if len(origin) > LONGEST_TEXT:
+        origin = f"congrua generate --config {name}.json  # the bundle's manifest"
+    design = build_bare(config) if options.bare else build_top(config, options.bus)
+    if options.bare:
+        check_ports(design.signature.members)
+    return _shipped(design, name, options, origin, is_ours=find_unit(config.unit).is_built_in)
 
 
 def _shipped(
@@ -137,7 +147,12 @@ def _any_sources(design: Any, name: str, *, no_init: bool) -> Sources:
 def by_amaranth(design: Component, name: str) -> str:
     """Its writer leaves widths to Verilog's rules, which a linter would report."""
     waivers = "".join(f"/* verilator lint_off {x} */\n" for x in ("WIDTH", "CASEINCOMPLETE"))
-    return waivers + str(verilog.convert(design, name, emit_src=False))
+    ports = {
+        "__".join(map(str, path)): (Value.cast(port), port_direction(is_input=member.flow == In))
+        for path, member, port in design.signature.flatten(design)
+    }
+    text = verilog.convert(without_contracts(design), name, ports=ports, emit_src=False)
+    return waivers + str(text)
 
 
 def design_digest(config: Config, *, layers: Sequence[str] = _SHAPING) -> str | None:

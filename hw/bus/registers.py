@@ -9,6 +9,7 @@ from amaranth.lib.wiring import Signature, connect
 from ...model.interface import registers
 from ...model.interface.packets import Layout
 from ...model.interface.registers import EVENTS, INDEX_BITS, QUEUE_PARTS, Register
+from ...support.rounding import ceil_div
 from ..base.internals import memory_ports
 from ..base.ports import Block, FlowSignature, In, Out
 from ..base.ram import Ram
@@ -49,6 +50,8 @@ def _on_our_ram(queue: SyncFIFOBuffered, holds: str) -> Any:
 class Queues(Block):
     """A unit between two FIFOs of 32-bit parts. A wider word goes lowest part first.
 
+    Bits of a word's last part that lie beyond the word are ignored going in, and zero coming out.
+
     Ports: `sent` is dropped unless there is `room`. `part` is the oldest of the `level` that wait,
     if it is `ready`, and `take` removes it. Once a reply has `ended`, the next waits outside.
     If the unit `erases`, ERASE clears both FIFOs on its way to it.
@@ -87,7 +90,7 @@ class Queues(Block):
         ]
 
         # A command that ends in the middle of a word has zeros for the rest of it.
-        word, parts = commands.payload.data, len(commands.payload.data) // 32
+        word, parts = commands.payload.data, ceil_div(len(commands.payload.data), 32)
         filled, last = Signal(index(parts)), inward.r_data[32]
         m.d.comb += inward.r_en.eq(commands.ready | ~commands.valid)
         with m.If(inward.r_en):
@@ -102,6 +105,7 @@ class Queues(Block):
                     with m.If(filled == k):
                         m.d.sync += word.word_select(k, 32).eq(inward.r_data)
 
+        parts = ceil_div(len(replies.payload.data), 32)
         given = Signal(index(parts))
         moving, final = replies.valid & outward.w_rdy & ~self.ended, given == parts - 1
         pieces = [replies.payload.data.word_select(k, 32) for k in range(parts)]

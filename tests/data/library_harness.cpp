@@ -59,8 +59,10 @@ extern "C" uint32_t bus_access(unsigned offset, int write, uint32_t value) {
     return value;
 }
 #endif
+#ifndef UNIT_INPUT_PARTS  // the library that only moves words has no callbacks
 static const unit_sender give = unit_bus_send;
 static const unit_receiver take = unit_bus_receive;
+#endif
 #else
 // The strictest host: it takes no word while it sends, and has no queue.
 static long give(void*, const unit_word* words, size_t count, int last) {
@@ -81,6 +83,10 @@ static long take(void*, unit_word* words, size_t, int* last) {
 }
 #endif
 
+#ifdef UNIT_INPUT_PARTS
+#define CALLBACKS
+#else
+#define CALLBACKS give, meddle,
 static long meddle(void* user, unit_word* words, size_t count, int* last) {
     const long got = take(user, words, count, last);
     if (damage_at >= 0 && damage_at < got) {
@@ -90,6 +96,7 @@ static long meddle(void* user, unit_word* words, size_t count, int* last) {
     damage_at -= got;
     return got;
 }
+#endif
 
 static std::istringstream in;
 static std::ostringstream out;
@@ -123,7 +130,7 @@ int main() {
         if (name == "reset") {
             dead = 0, damage_at = -1;
             pulses[0] = pulses[1] = ticks, drive_reset(), tick(), tick();
-        } else if (name == "open") error = unit_open(&device, give, meddle, nullptr, patience);
+        } else if (name == "open") error = unit_open(&device, CALLBACKS nullptr, patience);
         else if (name == "patience") in >> patience;
         else if (name == "pulse") ticks = 0, in >> pulses[0] >> pulses[1], drive_reset();
         else if (name == "ticks") out << ' ' << ticks;

@@ -47,14 +47,10 @@ def test_one_map_in_the_header_the_datasheet_and_the_manifest(bus, cli):
     assert all(f.read_bytes() == Path("two", f.name).read_bytes() for f in Path("one").iterdir())
 
 
-def test_only_the_command_protocol_has_a_bus(cli):
-    for flags, message in (
-        ("mac --bus wishbone", "only its streams"),
-        ("gauss --bus pci", "axi-lite"),
-    ):
-        for command in "generate -o out", "regress":
-            run = cli(command, flags)
-            assert (run.status, message in run.err) == (2, True)
+def test_an_unknown_bus_is_refused(cli):
+    for command in "generate -o out", "regress":
+        run = cli(command, "gauss --bus pci")
+        assert (run.status, "axi-lite" in run.err) == (2, True)
 
 
 def test_one_call_adds_a_core_to_a_soc(tmp_path):
@@ -66,7 +62,9 @@ def test_one_call_adds_a_core_to_a_soc(tmp_path):
     )
     assert used == {csr.name for csr in soc.solver.get_csrs()}
     assert soc.platform.sources[0][0] == str(paths[0])
-    for config in SMALL, MacConfig(), GaussConfig(width=40):
+    with pytest.raises(InputError, match="speak the command protocol"):
+        congrua.add_to_litex(soc, MacConfig(), tmp_path, name="other")
+    for config in SMALL, GaussConfig(width=40):
         with pytest.raises(InputError):
             congrua.add_to_litex(soc, config, tmp_path, name="solver")
 
