@@ -11,12 +11,12 @@ from .. import __version__
 from ..support.progress import listening
 from ..support.wording import spelling
 from ..units.registry import UNITS, installed_units
-from . import boards, explore, hardware, linear, rational, regress, study
+from . import boards, explore, hardware, linear, prove, rational, regress, study
 from .console import Notes, only_json
 from .flags import Records, flattened
 
 # These take a unit, and have its flags.
-_FOR_UNITS = hardware.generate, regress.regress, hardware.synth, explore.explore
+_FOR_UNITS = hardware.generate, prove.prove, regress.regress, hardware.synth, explore.explore
 
 
 def _show_version(wanted: bool) -> None:

@@ -68,9 +68,13 @@ class Checker:
                 terms.append(((), bit * weight))
                 at += 1
                 continue
-            name, width = self._slices[bit.cell, bit.place]
+            name, width = self._slices.get((bit.cell, bit.place), ("", 0))
             own = bits[at : max(len(bits) - signed, at + 1)][:width]
-            if len(own) < width or not all(_continues(*pair) for pair in pairwise(own)):
+            if (
+                not width
+                or len(own) < width
+                or not all(_continues(*pair) for pair in pairwise(own))
+            ):
                 raise UnprovedError(f"a word takes only part of a slice of {bit.cell.name}")
             terms.append(((name,), -weight if bit.inverted else weight))
             terms.append(((), weight * ((1 << width) - 1) * bit.inverted))
@@ -88,13 +92,14 @@ class Checker:
 
     def equation(self, cell: Cell) -> Multiple:
         """What an adder, a multiplier or a multiplexer computes."""
+        self._require([], cell.kind in ("+", "-", "*", "mux"))
         x, y, *rest = (self.number(bits, signed=cell.signed) for bits in cell.operands)
         match cell.kind:
             case "+" | "-":
                 value = x + y if cell.kind == "+" else x - y
             case "*":
                 value = x * y
-            case "mux":
+            case _:
                 value = x * (y - rest[0]) + rest[0]
         return self._multiple(self.number(cell.bits()) - value, 1 << cell.width)
 

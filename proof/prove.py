@@ -25,12 +25,12 @@ from .search import counterexample
 from .smt import Solver
 
 _ALWAYS = (
-    "The printer writes the cells that were proved, and each cell computes what Yosys's manual says.",
+    "The printer writes the cells that were proved, and a tool gives them their usual meaning.",
     "Every input is within its range.",
     "The handshake is outside the proof, which shows only that all the datapath's registers share "
     "one enable.",
-    "The solver is right, and so are the checker's two rules that do not ask it: a gate's equation, "
-    "and that a multiple of m between -m and m is 0.",
+    "The solver is right, and so is the checker, which reads the cells and chains the lemmas. It "
+    "asks the solver all but one theorem: a multiple of m between -m and m is 0.",
 )
 _PARSED = (
     "The formula was parsed rightly, and its powers, determinants and numerators equal their "
@@ -88,16 +88,15 @@ def verdict(tasks: Iterator[Obligation], solver: Solver) -> Proof:
         texts = (given.text for claim in task.claims for given in claim.given)
         assumptions |= dict.fromkeys(f"In every word, {text}." for text in texts)
         if missing := task.outputs.keys() - {claim.output for claim in task.claims}:
-            failures.append(
-                f"{task.name}: no proof is known for its {' and '.join(sorted(missing))}"
-            )
+            outputs = " and ".join(sorted(missing))
+            failures.append(f"{task.name}: Congrua cannot yet prove its {outputs}")
             continue
         for when in {tuple(claim.when.items()): claim.when for claim in task.claims}.values():
             case = None
             try:
                 case = Case(task, when)
                 case.prove(solver)
-            except UnprovedError as error:
+            except (UnprovedError, KeyError) as error:  # the latter, for a hint that is missing
                 where = "".join(f", with {name} = {value}" for name, value in when.items())
                 failures.append(f"{task.name}{where}: {error}")
                 wrong = wrong or (case and _searched(case))
@@ -165,8 +164,11 @@ def alone(name: str, circuit: Circuit) -> Obligation:
         return {port: Pins(port, 0, len(x), x.low, x.high) for port, x in words.items()}
 
     block = CircuitBlock(circuit)
-    modules, ports = lower(block, is_ours=True), map(pins, (circuit.inputs, circuit.outputs))
-    inputs, outputs = ports
+    modules, inputs, outputs = (
+        lower(block, is_ours=True),
+        pins(circuit.inputs),
+        pins(circuit.outputs),
+    )
     return Obligation(
         name, modules, inputs, outputs, block.latency, circuit.claims, (), circuit, circuit.fastest
     )

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ..circuits import small_primes
+from ..circuits.circuit import Circuit
 from ..model.binary import cycles, protocol
 from ..model.binary.config import BinaryConfig
 from ..model.binary.model import BinaryModel
@@ -64,6 +66,15 @@ def _candidates(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
                 yield given | {"lanes": lanes, "pivots": pivots}
 
 
+def _circuits(config: BinaryConfig) -> dict[str, Circuit]:
+    if config.modulus is None:
+        return {}
+    return {
+        "multiply-add": small_primes.multiply_add(config.modulus, config.dsp),
+        "product": small_primes.product(config.modulus, config.dsp),
+    }
+
+
 BINARY = UnitRecord(
     config=BinaryConfig,
     title="Gauss-Jordan elimination over a binary or small prime field",
@@ -88,5 +99,6 @@ BINARY = UnitRecord(
     description=lambda config: dict(
         zip(protocol.DESCRIPTION_FIELDS, protocol.description_words(config), strict=True)
     ),
+    circuits=_circuits,
     library="binary",
 )

@@ -92,6 +92,7 @@ core_record: partial[UnitRecord[Any]] = partial(
     job="solving {workload}",
     commands=protocol.commands,
     description=_description,
+    circuits=lambda config: config.lane_circuits,
     library="array",
     shares_parameters=True,
 )

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ..circuits.circuit import Circuit
 from ..model.arithmetic.primes import primes_needed
 from ..model.interface.packets import UnitModel
 from ..model.mac.config import MAC_MEANINGS, MacConfig, MacOp
@@ -48,6 +49,13 @@ def _scalar_product(config: MacConfig, terms: int, largest: int) -> Trial:
     return Trial(count * sum(mac_cycles(config, *packet) for packet in packets), run, primes=count)
 
 
+def _circuits(config: MacConfig) -> dict[str, Circuit]:
+    if config.modulus is None:
+        return config.lane_circuits
+    reducers = {"reducer": config.sum_reducer, "last reducer": config.total_reducer}
+    return config.lane_circuits | reducers
+
+
 MAC = UnitRecord(
     config=MacConfig,
     title="A vector modular multiply-accumulate unit",
@@ -67,6 +75,7 @@ MAC = UnitRecord(
         MacConfig(width=64, lanes=2, size=2),
     ),
     job="an exact scalar product of all the entries of {workload}",
+    circuits=_circuits,
     trial=_scalar_product,
     shares_parameters=True,
     own_parameters=("size", "modulus", "reduction"),

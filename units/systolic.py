@@ -51,6 +51,7 @@ SYSTOLIC = UnitRecord(
     ),
     datasheet=lambda config: Datasheet("systolic", {"timing": Timing(config)}),
     resources=Lazy("hw.systolic.unit", "resources"),
+    circuits=Lazy("hw.systolic.unit", "circuits"),
     trial=_stream,
     job=f"a stream of {_SYSTEMS:,} systems",
     alternatives=_folds,

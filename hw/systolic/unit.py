@@ -107,27 +107,34 @@ class Systolic(Unit):
         contracts(m).exclusive("one stage at a time asks", *(port.pivot.any() for port in ports))
 
 
-def circuits(config: SystolicConfig) -> list[tuple[Circuit, int]]:
-    """The unit's arithmetic circuits, each with the number of its copies."""
+def _counted_circuits(config: SystolicConfig) -> dict[str, tuple[Circuit, int]]:
+    """The unit's arithmetic circuits by name, each with the number of its copies."""
     residues, timing, sides = config.residues, Timing(config), config.lanes(config.rows)
-    found = [
-        (timing.entry, config.lanes(0)),
-        (residues.multiply_add, sum(config.stage_lanes)),
-        (residues.product, config.rows),
-        (residues.inverse, 1),
-    ]
+    products = config.rows + min(sides, 1) * config.exact
+    found = {
+        "entry": (timing.entry, config.lanes(0)),
+        "multiply-add": (residues.multiply_add, sum(config.stage_lanes)),
+        "product": (residues.product, products),
+        "inverse": (residues.inverse, 1),
+        "sign": (residues.signed, 1 if config.exact else sides + 1),
+    }
     if not config.exact:
-        return [*found, (residues.signed, sides + 1)]
+        return found
     numbers, bits = range(len(config.primes)), config.result_bits
-    converter = [*map(residues.digit, numbers), *map(residues.carrying, numbers[:-1])]
-    converter += [residues.weighing(bits), residues.adding(bits)]
-    found += [(residues.signed, 1), (residues.product, min(sides, 1)), (timing.scaling, sides)]
-    return [*found, *((circuit, sides + 1) for circuit in converter)]
+    converter = {f"digit {k}": residues.digit(k) for k in numbers}
+    converter |= {f"carry {k}": residues.carrying(k) for k in numbers[:-1]}
+    converter |= {"weight": residues.weighing(bits), "sum": residues.adding(bits)}
+    found["scaling"] = timing.scaling, sides
+    return found | {name: (circuit, sides + 1) for name, circuit in converter.items()}
+
+
+def circuits(config: SystolicConfig) -> dict[str, Circuit]:
+    return {name: x for name, (x, copies) in _counted_circuits(config).items() if copies}
 
 
 def resources(config: SystolicConfig) -> Resources:
     found = Inventory("systolic")
-    for circuit, copies in circuits(config):
+    for circuit, copies in _counted_circuits(config).values():
         found.add_circuit(circuit, copies)
     found.add("control", luts=100)
     Intake.cost(found, config)

@@ -161,6 +161,12 @@ class LaneConfig(Config):
         return multiplier(self.width, signed=self.signed_lanes, lean=self.lean, dsp=self.dsp)
 
     @property
+    def lane_circuits(self) -> dict[str, Circuit]:
+        """A lane's multiplier and, if its reducer multiplies too, that reducer's estimator."""
+        estimator = {"estimator": self.estimator(self.reducer_steps)} if self.has_reciprocal else {}
+        return {"multiplier": self.multiplier} | estimator
+
+    @property
     def lean(self) -> bool:
         """Whether the design has so few lanes that area counts for more than speed.
 

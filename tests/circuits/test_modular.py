@@ -4,19 +4,21 @@ from itertools import product
 from random import Random
 
 import pytest
+from formulas import awkward
 from moduli import BLS12_381, GOLDILOCKS
 
 from congrua import InputError, MulmodConfig, build_model
-from congrua.circuits import words
-from congrua.circuits.circuit import Circuit
+from congrua.circuits.adders import Term
+from congrua.circuits.circuit import Circuit, RangeError
 from congrua.circuits.gates import port
+from congrua.circuits.probing import drawn, patterned
 from congrua.circuits.reductions import choice, runtime
 from congrua.circuits.reductions.fold import can_fold
-from congrua.circuits.sums import Term, signed_digits, total
+from congrua.circuits.sums import Sum, multiple, signed_digits
 from congrua.circuits.tiler import Tiler, any_word
 from congrua.families.known import TARGETS
 from congrua.model.arithmetic.expressions import parse_modulus
-from congrua.model.mulmod.stimulus import MulmodStimulus, patterned
+from congrua.model.mulmod.stimulus import MulmodStimulus
 
 
 def checked_products(config, pairs, **others):
@@ -42,14 +44,6 @@ def test_every_product_modulo_every_small_number_at_run_time(reduction, width):
         checked_products(config, product(range(p), range(1 << width)), **given)
 
 
-def awkward(random):
-    """Just above or below a power of two, of few signed bits, or anything."""
-    bits = random.choice([8, 17, 18, 19, 24, 33, 35, 37, 64, 69, 90, 140])
-    few = sum(random.choice([-1, 1]) << random.randrange(1, bits - 2) for _ in range(3))
-    near = [(1 << bits) - random.randrange(1, 99), (1 << bits - 1) + random.randrange(99)]
-    return random.choice([*near, (1 << bits) + few, random.getrandbits(bits) + 2]) | 1
-
-
 @pytest.mark.parametrize("seed", range(40))
 def test_awkward_moduli_at_their_bounds(seed):
     random = Random(seed)
@@ -65,28 +59,39 @@ def test_awkward_moduli_at_their_bounds(seed):
 
 
 @pytest.mark.parametrize("p", [127, 3329, 12289, 65537, 2**31 - 2**27 + 1, GOLDILOCKS])
-def test_no_word_leaves_its_range(p, monkeypatch):
-    """Also for signed numbers, and on the stimulus that aims at the bounds."""
-
-    def read(word, values):
-        value = unchecked(word, values)
-        assert word.low <= value <= word.high
-        return value
-
-    unchecked, random = words.Word.read, Random(p)
-    monkeypatch.setattr(words.Word, "read", read)
+def test_no_word_leaves_its_range(p):
+    """Evaluating checks each. The stimulus aims at the bounds."""
     model = build_model(config := MulmodConfig(modulus=p))
-    for script in MulmodStimulus(config, random).round():
+    for script in MulmodStimulus(config, Random(p)).round():
         for word in (word for packet in script for word in packet):
             found = config.circuit.evaluate(**model.operands(word))
             assert [found["product"]] == model.execute([word]).words
-    x = port("x", -5 * p * p, 3 * p * p)
-    for reduction in "fold", "table":
-        circuit = Circuit(
-            {"x": x}, {"r": choice.reduced(x, p, reduction, config.tiler)}, config.tiler.target
-        )
-        for value in x.low, x.high, -1, *(random.randint(x.low, x.high) for _ in range(50)):
+
+
+@pytest.mark.parametrize("p", [7, 3329, 8380417])
+@pytest.mark.parametrize("reduction", ["fold", "table", "barrett", "divide", "auto"])
+def test_a_signed_number_of_any_length_keeps_its_sign(p, reduction):
+    random, tiler = Random(p), Tiler(TARGETS["25x18" if p == 3329 else "18x18"])
+    for bits in [*range(1, p.bit_length() + 8), 2 * p.bit_length()]:
+        x = port("x", -(1 << bits), random.getrandbits(bits))
+        circuit = Circuit({"x": x}, {"r": choice.reduced(x, p, reduction, tiler)}, tiler.target)
+        for value in x.low, -1, *(drawn(random, x.low, x.high) for _ in range(10)):
             assert circuit.evaluate(x=value)["r"] == value % p
+
+
+def test_evaluating_notices_a_range_that_is_claimed_wrongly():
+    a, b = port("a", 0, 7), port("b", 0, 7)
+    outputs = {"sum": Sum.of(a, b).within(0, 7).added("sum")}
+    circuit = Circuit({"a": a, "b": b}, outputs, TARGETS["none"])
+    assert circuit.evaluate(a=3, b=4) == {"sum": 7}
+    with pytest.raises(RangeError, match=r"is 0 for .* should be 8"):
+        circuit.evaluate(a=4, b=4)
+
+
+def test_a_pattern_in_a_constant_is_added_once():
+    x = port("x", 0, 2**32 - 1)
+    circuit = Circuit({"x": x}, {"y": multiple(x, 0x11111111).added("y")}, TARGETS["none"])
+    assert (len(circuit.gates), circuit.evaluate(x=x.high)) == (3, {"y": x.high * 0x11111111})
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -99,7 +104,11 @@ def test_any_sum_and_any_product(seed):
     terms = [Term(x, random.randrange(30), random.random() < 0.5) for x in (a, b, c, a)]
     constant = random.choice([0, 1, -127, random.getrandbits(50)])
     tiler = Tiler(TARGETS[random.choice(list(TARGETS))], random.choice([None, 1]))
-    outputs = {"sum": total("sum", terms, constant), "product": tiler.product("product", a, b)}
+    outputs = {
+        "sum": Sum.of(*terms, constant).added("sum"),
+        "product": tiler.product(a, b).added("product"),
+    }
+    outputs["square"] = tiler.product(c, c).added("square")
     circuit = Circuit(ports, outputs, tiler.target)
     for _ in range(20):
         given = {
@@ -111,7 +120,11 @@ def test_any_sum_and_any_product(seed):
             (-x if t.negative else x) << t.shift for x, t in zip(values, terms, strict=True)
         )
         found = circuit.evaluate(**given)
-        assert found == {"sum": wanted + constant, "product": given["a"] * given["b"]}
+        assert found == {
+            "sum": wanted + constant,
+            "product": given["a"] * given["b"],
+            "square": given["c"] ** 2,
+        }
     assert all(max(dsp[:2]) <= tiler.target.long >= min(dsp[:2]) for dsp in circuit.dsps)
 
 

@@ -6,3 +6,4 @@ BLS12_381 = int(
     "6730d2a0f6b0f6241eabfffeb153ffffb9feffffffffaaab",
     16,
 )
+BABY_BEAR = 15 * 2**27 + 1
