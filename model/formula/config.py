@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...circuits.specification import Equals
 from ...circuits.tiler import Tiler
 from ...families.known import find_target
 from ...support.errors import InputError, require_range
-from ...support.wording import option
+from ...support.wording import excerpt, option
 from ..design.choices import (
     check_reduction,
     checked_modulus,
@@ -36,9 +37,9 @@ from .syntax import on_one_line
 class FormulaConfig(PipelinedConfig):
     """A straight-line program as a pipeline: modulo a `modulus`, or exact for inputs of `bits`.
 
-    Unless `inputs` gives it a range, an input is any unsigned number of the modulus's length, or any
-    signed one of so many bits. Modulo P, each output is from 0 to P - 1. `stages` is the latency:
-    unless given, what the full clock needs.
+    Unless `inputs` gives it a range, an input is any unsigned number of the modulus's length, or
+    any signed one of so many bits. Modulo P, each output is from 0 to P - 1. `stages` is the
+    latency: unless given, what the full clock needs.
     """
 
     unit: ClassVar[str] = "formula"
@@ -94,7 +95,8 @@ class FormulaConfig(PipelinedConfig):
         """
         from .tracing import traced
 
-        return cls(**parameters | traced(function, parameters))
+        parameters.update(traced(function, parameters))
+        return cls(**parameters)
 
     @property
     def _expansion(self) -> Expansion:
@@ -131,10 +133,18 @@ class FormulaConfig(PipelinedConfig):
 
     def word(self, /, **inputs: Any) -> int:
         """An input word. A matrix may be given by its rows or as an array."""
-        if wrong := inputs.keys() ^ self.input_ranges.keys():
-            raise InputError(f"the inputs are {', '.join(self.input_ranges)}; see {min(wrong)}")
+        names = ", ".join(self.input_ranges)
+        if unknown := [name for name in inputs if name not in self.input_ranges]:
+            raise InputError(f"the formula has no input {unknown[0]}: its inputs are {names}")
+        if missing := [name for name in self.input_ranges if name not in inputs]:
+            raise InputError(f"no value is given for {', '.join(missing)}: a word needs {names}")
         for field in self.input_layout.fields:
             entries = np.ravel(np.array(inputs[field.name], object)).tolist()
+            if wrong := [x for x in entries if not isinstance(x, Integral)]:
+                raise InputError(
+                    f"{field.name} takes only integers, and has the {type(wrong[0]).__name__} "
+                    f"{excerpt(str(wrong[0]))}"
+                )
             low, high = self.input_ranges[field.name]
             if len(entries) != (field.repeat or 1) or not all(low <= x <= high for x in entries):
                 raise InputError(f"{field.name} must be {field.meaning}")

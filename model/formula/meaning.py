@@ -46,7 +46,8 @@ class Formula:
         for statement in self.statements:
             for name, place in _names([*statement.indices, statement.value]):
                 if name not in known and name in assigned:
-                    raise error_at(text, place, f"{name} is used before it is assigned")
+                    advice = f"if it is an input too, give {option('inputs', name)}"
+                    raise error_at(text, place, f"{name} is used before it is assigned: {advice}")
                 if name not in known:
                     self.inputs[name] = Declared()
                 known.add(name)
@@ -181,8 +182,7 @@ class _Run:
     def _indexed(self, array: np.ndarray, indices: Sequence[Tree]) -> np.ndarray:
         for index in indices:
             if not array.ndim:
-                advice = f"give an input its shape with {option('inputs')}"
-                raise self._error(index.place, f"one number has no entries: {advice}")
+                raise self._shape_error(index.place, "one number has no entries", array)
             array = array[self._whole(index, "an index", len(array)), ...]
         return array
 
@@ -228,15 +228,18 @@ class _Run:
             self._count(exponent.bit_length(), place)
             if isinstance(x, _Known) and (abs(x).bit_length() - 1) * exponent <= MAX_CONSTANT_BITS:
                 return self._known(x**exponent, place)
-            return self._at(place, self._arithmetic.power, self._number(x), exponent)
+            try:
+                return self._arithmetic.power(self._number(x), exponent)
+            except InputError as error:
+                cause = f"the power with the exponent {excerpt(str(exponent))} is too large"
+                raise self._error(place, f"{cause}: {error}") from None
 
         return _array([raised(x) for x in base.flat], base.shape)
 
     def _matrix_product(self, place: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         if not (0 < x.ndim <= 2 and 0 < y.ndim <= 2) or x.shape[-1] != len(y):
-            raise self._error(
-                place, f"{_shape(x)} and {_shape(y)} cannot be multiplied as matrices"
-            )
+            cause = f"{_shape(x)} and {_shape(y)} cannot be multiplied as matrices"
+            raise self._shape_error(place, cause, x, y)
         entries = [
             reduce(
                 lambda total, term: self._entry("+", place, total, term),
@@ -255,13 +258,14 @@ class _Run:
             raise self._error(place, "the functions are written det(A) and cramer(A, b)")
         matrix, *sides = map(self._value, tree.parts)
         if matrix.ndim != 2 or len(matrix) != matrix.shape[1]:
-            raise self._error(place, f"{name} needs a square matrix, and this is {_shape(matrix)}")
+            cause = f"{name} needs a square matrix, and this is {_shape(matrix)}"
+            raise self._shape_error(place, cause, matrix)
         rows = [list(map(self._number, row)) for row in matrix]
         if not sides:
             return _array([self._at(place, self._arithmetic.determinant, rows)], ())
         if not 0 < sides[0].ndim <= 2 or len(sides[0]) != len(rows):
-            cause = f"cramer needs a right-hand side of {len(rows)} rows, and this is {_shape(sides[0])}"
-            raise self._error(place, cause)
+            cause = f"cramer needs a right-hand side of {len(rows)} rows"
+            raise self._shape_error(place, f"{cause}, and this is {_shape(sides[0])}", sides[0])
         columns = [
             self._at(place, self._arithmetic.numerators, rows, list(map(self._number, side)))
             for side in sides[0].reshape(len(rows), -1).T
@@ -287,6 +291,12 @@ class _Run:
             return function(*arguments)
         except InputError as error:
             raise self._error(place, str(error)) from None
+
+    def _shape_error(self, place: int, cause: str, *operands: np.ndarray) -> InputError:
+        """One number in place of an array is most often an input whose shape was not given."""
+        if not all(x.ndim for x in operands):
+            cause += f": give an input its shape, as in {option('inputs', 'A=3x3')}"
+        return self._error(place, cause)
 
     def _error(self, place: int, cause: str) -> InputError:
         return error_at(self._text, place, cause)

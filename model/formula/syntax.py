@@ -202,6 +202,8 @@ class _Parser:
         cause = f"expected {wanted}, and found {excerpt(text) if text else 'the end'}"
         if text in _BRANCHES:
             cause = "a formula cannot compare values or branch on one"
-        elif text in ("//", "%", ">>"):
+        elif text == "%":
+            cause = f"a formula needs no %: {option('modulus')} reduces every output"
+        elif text in ("//", ">>"):
             cause = f"a formula has no {text}: it cannot round a division"
         return error_at(self._text, place, cause)

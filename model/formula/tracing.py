@@ -6,7 +6,7 @@ import traceback
 from collections import Counter
 from collections.abc import Callable, Mapping
 from itertools import count
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,6 +14,7 @@ import numpy as np
 
 from ...support.errors import InputError
 from ...support.progress import Listener, listening
+from ...support.wording import option
 from ..arithmetic.expressions import parse_modulus
 from .declarations import as_text, parse_inputs
 from .syntax import NAME
@@ -21,6 +22,15 @@ from .syntax import NAME
 _MOST_OPERATIONS = 200_000
 _LONGEST_INLINE = 60  # characters of a part that is written where it is used
 _RANK = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 3}
+_NUMPY = Path(np.__file__).parent
+_NEEDS_A_NUMBER = (
+    "this needs a value's number or its bits, and a formula has only sums and products"
+)
+# What Python and numpy say when a single stand-in is used as an array.
+_USED_AS_ARRAY = re.compile(
+    r"'Traced'.* (not subscriptable|not iterable|no len|item assignment)|non-iterable Traced"
+    r"|for @=?: .*'Traced'|matmul: .* enough dimensions"
+)
 
 
 class _Tape:
@@ -31,6 +41,8 @@ class _Tape:
         self.made: dict[tuple[object, ...], Traced] = {}
 
     def operation(self, operator: str, x: Any, y: Any) -> Any:
+        if any(isinstance(each, Real) and not isinstance(each, Integral) for each in (x, y)):
+            _refuse("a constant must be an integer, and an array needs dtype=object or int")
         if not all(isinstance(each, Traced | Integral) for each in (x, y)):
             return NotImplemented
         operands = tuple(each if isinstance(each, Traced) else int(each) for each in (x, y))
@@ -40,21 +52,54 @@ class _Tape:
         return self.made.setdefault(key, Traced(self, operator, operands))
 
 
+def _error_in(stack: traceback.StackSummary, cause: str) -> InputError:
+    """An error that points at the stack's innermost line that is not this file's or numpy's."""
+    for frame in reversed(stack):
+        path = Path(frame.filename)
+        if path.is_relative_to(__file__) or path.is_relative_to(_NUMPY):
+            continue
+        line = f"\n  {frame.line}" if frame.line else ""
+        return InputError(f"{path.name}, line {frame.lineno}: {cause}{line}")
+    return InputError(cause)
+
+
 def _refuse(cause: str) -> NoReturn:
-    """Points at the innermost line that is not this file's or numpy's."""
-    others = Path(__file__), Path(np.__file__).parent
-    frames = traceback.extract_stack()[::-1]
-    frame = next(x for x in frames if not any(map(Path(x.filename).is_relative_to, others)))
-    line = f"\n  {frame.line}" if frame.line else ""
-    raise InputError(f"{Path(frame.filename).name}, line {frame.lineno}: {cause}{line}")
+    raise _error_in(traceback.extract_stack(), cause)
+
+
+def _explained(error: Exception) -> InputError:
+    """What Python or numpy raised in a traced function, in the formula's terms.
+
+    A stand-in leaves these refusals to Python: with methods of its own for them, it would pass
+    for a sequence, and the function might take another path than it does on integers.
+    """
+    stack = traceback.extract_tb(error.__traceback__)
+    is_ours = isinstance(error, AttributeError) and isinstance(error.obj, Traced)
+    attribute = getattr(error, "name", "") if is_ours else ""
+    if any(Path(frame.filename).is_relative_to(_NUMPY / "linalg") for frame in stack):
+        cause = "np.linalg works on floats: write det(A) or cramer(A, b) in a formula's text"
+    elif hasattr(int, attribute):
+        cause = _NEEDS_A_NUMBER
+    elif hasattr(np.ndarray, attribute) or _USED_AS_ARRAY.search(str(error)):
+        cause = (
+            "one number is used as an array: give each argument that is an array its shape, as in "
+            f"{option('inputs', 'x=4, A=3x3')}"
+        )
+    else:
+        cause = f"on stand-ins for integers, the function raised {type(error).__name__}: {error}"
+    return _error_in(stack, cause)
 
 
 def _branches(*_: object) -> NoReturn:
     _refuse("a formula cannot compare values or branch on one")
 
 
+def _looks_up(*_: object) -> NoReturn:
+    _refuse("a formula cannot look a value up in a set, a dict or a cache: that branches on it")
+
+
 def _needs_a_number(*_: object) -> NoReturn:
-    _refuse("this needs a value's number or its bits, and a formula has only sums and products")
+    _refuse(_NEEDS_A_NUMBER)
 
 
 def _divides(*_: object) -> NoReturn:
@@ -83,8 +128,9 @@ class Traced:
     __bool__ = __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __abs__ = _branches
     __int__ = __index__ = __float__ = __rshift__ = __rlshift__ = __rpow__ = _needs_a_number
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = _needs_a_number
-    __floordiv__ = __rfloordiv__ = __rtruediv__ = __rmod__ = __divmod__ = _divides
-    __hash__ = object.__hash__
+    __invert__ = __rrshift__ = __round__ = _needs_a_number
+    __floordiv__ = __rfloordiv__ = __rtruediv__ = __rmod__ = __divmod__ = __rdivmod__ = _divides
+    __hash__ = _looks_up
 
     def __neg__(self) -> Any:
         return self.tape.operation("-", 0, self)
@@ -96,7 +142,7 @@ class Traced:
         return self * (1 << places)
 
     def __mod__(self, modulus: object) -> "Traced":
-        """The compiler decides where to reduce, so a reduction by the formula's own P is dropped."""
+        """The compiler places the reductions, so one by the formula's own P is dropped."""
         if not isinstance(modulus, Integral) or modulus != self.tape.modulus:
             _refuse("a formula can take a remainder only by its own modulus")
         return self
@@ -130,7 +176,12 @@ def traced(function: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[
             entries[index] = Traced(tape, name + (str(list(index)) if shape else ""))
         given[name] = entries if shape else entries.item()
     by_place = [given.pop(name) for name, is_by_place in arguments.items() if is_by_place]
-    results = function(*by_place, **given)
+    try:
+        results = function(*by_place, **given)
+    except InputError:
+        raise
+    except (TypeError, AttributeError, ValueError, IndexError) as error:
+        raise _explained(error) from error
     if not isinstance(results, Mapping) or not results:
         raise InputError("a traced function must return a dict, with an entry for each output")
     outputs = {name: _entries(name, value) for name, value in results.items()}
