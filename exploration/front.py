@@ -1,6 +1,7 @@
 """The Pareto front of time against area, and the verdict on each point of a sweep."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -56,7 +57,20 @@ def judge(rows: list[Row], device: Device, assumed_mhz: float | None = None) -> 
 
     time = "time_us" if any("time_us" in row for row in working) else "cycles"
     fitting = [k for k, row in enumerate(rows) if row.get("fits") and time in row]
+    fitting = [k for k in fitting if not is_mistiled(rows[k], device)] or fitting
+    fitting.sort(key=lambda k: rows[k].get("dsp") != device.dsp)  # the first wins a tie
     return _rank(rows, fitting, time, "area_percent")
+
+
+def is_mistiled(row: Row, device: Device) -> bool:
+    """Whether a point is tiled for wider DSPs than the device's, and was not routed.
+
+    Synthesis splits each such product, which the estimates of area and clock do not count.
+    """
+    if "fmax_mhz" in row or not row.get("dsps", row.get("dsps_estimate")):
+        return False
+    tiled, own = (re.findall("[0-9]+", shape or "") for shape in (row.get("dsp"), device.dsp))
+    return any(int(x) > int(y) for x, y in zip(tiled, own, strict=False))
 
 
 def judge_cells(rows: list[Row]) -> int | None:

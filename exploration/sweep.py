@@ -24,7 +24,7 @@ from ..units.record import UnitRecord
 from ..units.registry import UnitLike, find_unit
 from ..units.settings import ConfigLike, Settings, load_settings, merged
 from . import jobs as unit_jobs, search
-from .front import judge, judge_cells
+from .front import is_mistiled, judge, judge_cells
 from .measure import Measurement, measure
 from .report import Report, Row
 from .sweep_report import sweep_report
@@ -150,6 +150,11 @@ def explore(
         for number, found in zip(configs, measured, strict=True):
             rows[number] |= found
     best = judge_cells(rows) if library else judge(rows, target, clock)
+    if not library and any(is_mistiled(row, target) for row in rows):
+        note(
+            f"{target.name} has {option('dsp', target.dsp)}: the estimates for a wider shape are "
+            "too good, so such a point beats no other unless it is routed"
+        )
     facts = {
         "unit": unit,
         "job": record.job.format(workload=job.description),

@@ -166,7 +166,18 @@ def test_modular_results_are_plain_residues(reduction):
         ("y = __import__('os')", {}, "column 16: expected a number"),
         ("y = t; t = a", {}, "column 5: t is used before it is assigned"),
         ("y = a^b", {}, "column 7: an exponent must be a constant"),
-        ("y = a^99999999", {}, "column 6: a value may have 4,096 bits"),
+        ("y = a^99999999", {}, "column 6: the power with the exponent '99999999' is too large"),
+        ("y = a % 7", {"bits": None, "modulus": 7}, "column 7: .* modulus reduces every output"),
+        ("acc = acc + a*b", {}, "column 7: acc is used before .* give inputs='acc'"),
+        ("y = det(A)", {}, "this is one number: give an input its shape, as in inputs="),
+        ("y = A @ b", {"inputs": "A=2x2"}, "as matrices: give an input its shape"),
+        ("y = cramer(A, b)", {"inputs": "A=2x2"}, "one number: give an input its shape"),
+        ("y = A @ b", {"inputs": "A=2x2 b=2"}, "has 'A=2x2 b=2': .* commas between"),
+        ("y = a*b", {"inputs": "a=0..9 b=2"}, "has 'a=0..9 b=2': .* commas between"),
+        ("y = a*b + ab", {"inputs": "a b"}, "has 'a b': .* commas between"),
+        ("y = a", {"inputs": {"a": (0, 255)}}, r"read as a shape .* give range\(0, 256\)"),
+        ("y = a", {"inputs": {"a": [-8, 7]}}, r"read as a shape .* give range\(0, 256\)"),
+        ("y = a", {"inputs": {"a": (1, 65535)}}, r"read as a shape .* give range\(0, 256\)"),
         ("y = 9^9^9^9*a", {}, "a constant may have|a value may have"),
         ("y = 1.5*a", {}, "column 5: expected a number"),
         ("y = a[0]", {}, "column 7: one number has no entries"),
@@ -233,7 +244,67 @@ def test_what_cannot_be_traced_is_refused(function, message):
         FormulaConfig.trace(function, modulus=127)
 
 
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (lambda x, v, m: x if x in {0, 1} else x * x, "cannot look a value up"),
+        (lambda x, v, m: {0: 5}.get(x, 7) * x, "cannot look a value up"),
+        (lambda x, v, m: x[0], "its shape, as in inputs="),
+        (lambda x, v, m: sum(x), "its shape, as in inputs="),
+        (lambda x, v, m: len(x), "its shape, as in inputs="),
+        (lambda x, v, m: x @ x, "its shape, as in inputs="),
+        (lambda x, v, m: m @ x, "its shape, as in inputs="),
+        (lambda x, v, m: x.T, "its shape, as in inputs="),
+        (lambda x, v, m: x * 0.5, "must be an integer"),
+        (lambda x, v, m: np.zeros(2) + x, "must be an integer, and an array needs dtype"),
+        (lambda x, v, m: np.zeros(2) + v, "must be an integer, and an array needs dtype"),
+        (lambda x, v, m: ~x, "number or its bits"),
+        (lambda x, v, m: x.bit_length(), "number or its bits"),
+        (lambda x, v, m: np.linalg.det(m), r"write det\(A\)"),
+        (lambda x, v, m: v[2], "raised IndexError: index 2 is out of bounds"),
+    ],
+)
+def test_a_mistake_in_tracing_is_given_its_line(function, cause):
+    place = f"test_formula.py, line {function.__code__.co_firstlineno}"
+    with pytest.raises(InputError, match=f"^{place}: .*{cause}"):
+        FormulaConfig.trace(
+            lambda x, v, m: {"y": function(x, v, m)}, modulus=3329, inputs="v=2, m=2x2"
+        )
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"a": 1.5, "v": [1, 2]}, "a takes only integers, and has the float '1.5'"),
+        ({"a": "1", "v": [1, 2]}, "a takes only integers, and has the str '1'"),
+        ({"a": 1, "v": np.ones(2)}, "v takes only integers"),
+        ({"a": 128, "v": [1, 2]}, "a must be from -128 to 127"),
+        ({"v": [1, 2]}, "no value is given for a: a word needs v, a"),
+        ({"b": 1, "v": [1, 2]}, "has no input b: its inputs are v, a"),
+    ],
+)
+def test_a_word_names_its_wrong_input(given, message):
+    with pytest.raises(InputError, match=message):
+        FormulaConfig(expression="y = a*v", inputs="v=2", bits=8).word(**given)
+
+
 def test_explore_takes_a_formula_whole(cli):
     formula = ["--expression", Path("x = cramer(A, b)"), "--inputs", Path("A=2x2, b=2")]
     found = cli("explore formula --bits 12,20 --dsp 18x18,none --json", *formula).json["points"]
-    assert [(x["bits"], x["dsps_estimate"]) for x in found] == [(12, 4), (12, 0), (20, 4), (20, 0)]
+    assert [(x["bits"], x["dsps_estimate"]) for x in found] == [(12, 4), (20, 12), (12, 0), (20, 0)]
+
+
+@pytest.mark.parametrize(
+    ("unit", "job"), [("formula", {"expression": BUTTERFLY}), ("mulmod", {"reduction": "table"})]
+)
+@pytest.mark.parametrize(("device", "own"), [("ecp5-85f", "18x18"), ("xc7", "25x18")])
+def test_explore_recommends_the_devices_own_dsp(unit, job, device, own):
+    shapes = "27x18,18x18,25x18,none"
+    sweep = congrua.explore(unit, modulus=3329, dsp=shapes, device=device, **job)
+    assert [x["dsp"] for x in sweep.points if x["recommended"]] == [own]
+
+
+def test_the_devices_own_dsp_wins_a_tie():
+    job = {"expression": "y = a + b", "bits": 8}
+    sweep = congrua.explore("formula", dsp="25x18,18x18", **job)
+    assert [(x["pareto"], x["recommended"]) for x in sweep.points] == [(True, False), (True, True)]
