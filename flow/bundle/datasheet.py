@@ -7,26 +7,12 @@ from ...constraints.devices import DEVICES, REFERENCE, Device
 from ...families.known import FAMILIES
 from ...model.design.config import Config
 from ...model.design.pipelined import PipelinedConfig
-from ...model.interface import protocol, registers
-from ...model.interface.packets import Layout
-from ...model.processor.config import ProcessorConfig
+from ...model.interface import registers
 from ...units.registry import find_unit
 from ..render import LONGEST_TEXT, render
 from ..verilog.options import Options
 from ..verilog.rams import RamModule
 from .testbench import describe_bare
-
-
-def protocol_tables() -> str:
-    """The tables of the manual's protocol page."""
-    commands = protocol.commands(ProcessorConfig(format="fixed:4"))
-    return render(
-        "commands.md",
-        config=None,
-        commands=commands,
-        statuses=protocol.STATUS_MEANINGS,
-        safe_vectors=protocol.SAFE_VECTORS,
-    )
 
 
 def datasheet(config: Config, name: str, options: Options, rams: Sequence[RamModule] = ()) -> str:
@@ -63,7 +49,7 @@ def _counted_on(config: Config, options: Options) -> Device:
 
 
 def _handshake(config: Config) -> str:
-    """Nothing is known of what a user's unit does with its streams itself."""
+    """The datasheet's note on combinational paths, which are unknown for a user's own streams."""
     record = find_unit(config.unit)
     if record.is_pipeline:
         return (
@@ -71,11 +57,3 @@ def _handshake(config: Config) -> str:
             "the cycle. Put a register slice on one side if that path is too long."
         )
     return "No other output depends on an input within a cycle." if record.is_built_in else ""
-
-
-def layout_table(layout: Layout) -> str:
-    """The manual's table of a link's header."""
-    rows = (
-        f"| {field.bits // 8} | `{field.name}` | {field.meaning} |\n" for field in layout.fields
-    )
-    return "| Bytes | Field | Meaning |\n|---|---|---|\n" + "".join(rows)

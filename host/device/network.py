@@ -170,12 +170,8 @@ class NetworkBoard(AbstractContextManager["NetworkBoard"]):
     def exchange(self, words: np.ndarray) -> np.ndarray:
         kind = f"u{self._word_bits // 8}"
         signed = np.asarray(words).astype(kind).view(f"i{self._word_bits // 8}")
-        (answer,) = self.exchange_all([Request([], signed)])
+        answer = self.begin_all([Request([], signed)])()
         return np.append(answer.results, answer.status).astype(kind)
-
-    def exchange_all(self, requests: Sequence[Request]) -> list[Answer]:
-        following = self.begin_all(requests)
-        return [following() for _ in requests]
 
     def begin_all(self, requests: Sequence[Request]) -> Callable[[], Answer]:
         """Sends what the window has room for, and gives a function that awaits each answer in turn.

@@ -62,10 +62,6 @@ def load_matrix(path: str | PathLike[str], options: ReadOptions) -> MatrixFile:
     return MatrixFile(_read(source), source.options.ring)
 
 
-def parse_matrix(name: str, data: bytes, options: ReadOptions) -> np.ndarray:
-    return _read(_opened(name, data, options))
-
-
 def _opened(name: str, data: bytes, options: ReadOptions) -> Source:
     unread.refuse_by_magic(name, data)
     if not formats.is_text(data, options):

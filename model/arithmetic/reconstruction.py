@@ -2,11 +2,8 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from fractions import Fraction
 
 import gmpy2
-
-from .exact import fraction
 
 _LEADING_BITS = 1024
 _SURE_BITS = _LEADING_BITS // 2 - 8  # how many of the leading bits a run of quotients may use up
@@ -125,18 +122,6 @@ def _reduced(short: Vector, long: Vector) -> tuple[Vector, Vector]:
         if (other := s * s + u * u) >= norm:
             return (r, t), (s, u)
         r, t, s, u, norm = s, u, r, t, other
-
-
-def reconstruct(
-    residue: int, modulus: int, bounds: tuple[int, int] | None = None
-) -> Fraction | None:
-    """The p/q congruent to `residue` with |p| <= N and 0 < q <= D, or None if there is none.
-
-    `bounds` is (N, D) with 2 N D < modulus. Both default to `reconstruction_bound`.
-    """
-    largest = reconstruction_bound(modulus)
-    terms = _terms(residue, modulus, bounds or (largest, largest))
-    return terms and fraction(*terms)
 
 
 def reconstruct_each(

@@ -31,10 +31,6 @@ def partial_quotients(x: Exact) -> list[int]:
     return list(expand(x.numerator, x.denominator))
 
 
-def convergents(x: Exact) -> list[Fraction]:
-    return [fraction(p, q) for p, q in accumulate(partial_quotients(x))]
-
-
 def recover(x: Exact, bound: int) -> Fraction | None:
     """The p/q with q <= `bound` within 1/(2 bound^2) of x, or None: Aberth's extraction.
 

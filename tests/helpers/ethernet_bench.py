@@ -12,6 +12,7 @@ from cocotb.simtime import get_sim_time
 from cocotb.task import bridge, resume
 from cocotb.triggers import First, ReadOnly, RisingEdge, Timer
 from cocotbext.eth import GmiiFrame, RgmiiSink, RgmiiSource
+from links import exchange_all
 
 import congrua
 from congrua.host.device.network import NetworkBoard
@@ -128,12 +129,13 @@ def use(lan):
     with NetworkBoard("the bench", lan) as link:
         solution = congrua.solve([[2, 1, 1], [1, 3, 5]], transport=link, method="rns")
         values, span = np.arange(-330, 330) * 397, {"rows": 22, "first": 0, "last": 29}
-        *_, back = link.exchange_all(
+        *_, back = exchange_all(
+            link,
             [
                 Request(MODULUS.header(channel=0, modulus=262139), values[:0]),
                 Request(LOAD.header(parts=1, **span), values),
                 Request(READ.header(channel=0, echelon=0, **span), values[:0], 18),
-            ]
+            ],
         )
     assert solution.x == [[Fraction(-2, 5)], [Fraction(9, 5)]]
     assert back.results.tolist() == values.tolist()

@@ -16,10 +16,11 @@ import atheris
 with atheris.instrument_imports(
     include=["congrua.host.files", "congrua.support", "congrua.model.arithmetic.exact"]
 ):
+    from parsing import parse_matrix
+
     from congrua import InputError
     from congrua.host.files.formats import FORMATS
     from congrua.host.files.options import GF2, ReadOptions
-    from congrua.host.files.reader import parse_matrix
     from congrua.model.binary.field import BinaryField
     from congrua.support.documents import Document
     from congrua.support.loading import unpacked

@@ -5,9 +5,9 @@ import io
 import numpy as np
 import openpyxl
 import scipy.sparse
+from parsing import parse_matrix
 
 from congrua.host.files.options import ReadOptions
-from congrua.host.files.reader import parse_matrix
 from congrua.host.rings import chosen_ring
 from congrua.support.loading import unpacked
 from congrua.support.progress import Listener, listening

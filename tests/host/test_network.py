@@ -14,6 +14,7 @@ from threading import Event, Thread
 
 import numpy as np
 import pytest
+from links import exchange_all
 from oracles import random_rows
 
 import congrua
@@ -148,11 +149,11 @@ def test_packing_at_every_size(width):
             read = Request(
                 READ.header(channel=0, echelon=0, **span), values[:0], bits, period, stride
             )
-            stored, back = link.exchange_all([Request(LOAD.header(parts=1, **span), values), read])
+            stored, back = exchange_all(link, [Request(LOAD.header(parts=1, **span), values), read])
             kept = [x for k, x in enumerate(values) if k % period % stride == 0]
             assert (stored.status, back.length, back.results.tolist()) == (0, 5 * rows, kept)
         with pytest.raises(ToolError, match="out of its range"):
-            link.exchange_all([read._replace(bits=width - 9)])
+            exchange_all(link, [read._replace(bits=width - 9)])
         assert link.exchange(np.array([99, 1])).tolist() == [Status.UNKNOWN]
 
 

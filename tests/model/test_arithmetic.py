@@ -9,6 +9,7 @@ import numpy as np
 import papers
 import pytest
 from oracles import random_rows, rows_of_rank
+from small_fractions import reconstruct
 
 from congrua.model.algorithms.elimination import Pivot, factor, rref_modulo
 from congrua.model.arithmetic import chunks, integers
@@ -27,7 +28,6 @@ from congrua.model.arithmetic.primes import is_prime, primes, primes_needed
 from congrua.model.arithmetic.products import Factor, product
 from congrua.model.arithmetic.reconstruction import (
     Refinement,
-    reconstruct,
     reconstruct_each,
     reconstruction_bound,
 )

@@ -7,9 +7,10 @@ import flint
 import papers
 import pytest
 from mediants import Oracle
+from small_fractions import convergents
 
 from congrua import InputError, NumberSystem, Slash, lcf_decode, lcf_encode
-from congrua.model.rational.continued import convergents, partial_quotients, recover
+from congrua.model.rational.continued import partial_quotients, recover
 from congrua.model.rational.euclid import Euclid
 
 

@@ -7,10 +7,10 @@ from collections import UserString
 from pathlib import Path
 
 import pytest
+from manual_tables import layout_table, protocol_tables
 
 import congrua
 from congrua import ProcessorConfig
-from congrua.flow.bundle.datasheet import layout_table, protocol_tables
 from congrua.flow.render import render
 from congrua.model.interface import registers
 from congrua.model.interface.datagrams import HEADER

@@ -80,7 +80,6 @@ CHOOSERS = {
     "constraints/boards.py",
     "exploration/jobs.py",
     "exploration/workload.py",
-    "flow/bundle/datasheet.py",
     "flow/fpga/bitstream.py",
     "flow/fpga/links.py",
     "flow/verilog/network.py",

@@ -7,11 +7,11 @@ from statistics import mean
 import pytest
 from mediants import OPERATIONS, Oracle, exact, value
 from oracles import VERILATOR
+from small_fractions import convergents, reconstruct
 
 from congrua import RationalConfig, RationalUnit, Slash
-from congrua.model.arithmetic.reconstruction import reconstruct
 from congrua.model.rational.config import RationalOp
-from congrua.model.rational.continued import convergents, partial_quotients, recover
+from congrua.model.rational.continued import partial_quotients, recover
 from congrua.model.rational.model import RationalModel
 from congrua.model.rational.stimulus import RationalStimulus
 from congrua.sim.engines import open_engine
