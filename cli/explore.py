@@ -12,7 +12,7 @@ from ..support.output import write_files
 from ..units.settings import config_text
 from .console import reporting, say
 from .flags import Axes
-from .options import DeviceName, Jobs, Liberty, Scheduler, Seed, Unit
+from .options import Bits, DeviceName, Jobs, Liberty, Scheduler, Seed, Unit
 from .reports import ReportOutput
 
 
@@ -25,9 +25,7 @@ class Plan:
     order: Annotated[
         int | None, Option(help="Instead of a file: the order.", show_default="64")
     ] = None
-    bits: Annotated[
-        int | None, Option(help="With --order: an entry's bits.", show_default="16")
-    ] = None
+    bits: Bits = None
     method: Annotated[str, Option(metavar="NAME", help="auto, rns or lift.")] = "auto"
     device: DeviceName = REFERENCE
     synth: Annotated[bool, Option("--synth", help="Add Yosys's area.")] = False

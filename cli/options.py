@@ -31,6 +31,7 @@ Liberty = Annotated[
     Option(metavar="FILE", help="Instead of a device: standard cells, by Yosys and OpenSTA."),
 ]
 Baud = Annotated[int | None, Option(help="The port's rate.", show_default=str(DEFAULT_BAUD))]
+Bits = Annotated[int | None, Option(help="With --order: an entry's bits.", show_default="16")]
 Seed = Annotated[int, Option(min=0, help="The placer's seed.")]
 
 

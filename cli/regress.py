@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from ..sim.toolchain import SIMULATORS
 from ..support.errors import InputError
 from ..support.output import check_writable, write_files
 from .console import print_json, reporting, save, say
@@ -31,7 +32,7 @@ def regress(
     units: Annotated[list[str] | None, Argument(metavar="[UNIT ...]", show_default="all")] = None,
     *,
     simulator: Annotated[
-        str | None, Option(metavar="verilator|icarus", show_default="both")
+        str | None, Option(metavar="|".join(SIMULATORS), show_default="both")
     ] = None,
     seed: Annotated[int, Option(help="Chooses the stimulus.")] = 1,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write a JUnit report.")] = None,

@@ -11,7 +11,7 @@ from ..host.files.reader import read_matrix
 from ..model.arithmetic.exact import parse_number
 from .console import reporting
 from .flags import flattened
-from .options import EngineName
+from .options import Bits, EngineName
 from .reports import ReportOutput
 
 app = Typer(help="Experiments that show how wide to build.", no_args_is_help=True)
@@ -46,9 +46,7 @@ def growth(
     order: Annotated[
         int | None, Option(help="Instead of a file: the order.", show_default="12")
     ] = None,
-    bits: Annotated[
-        int | None, Option(help="With --order: an entry's bits.", show_default="16")
-    ] = None,
+    bits: Bits = None,
     width: Annotated[
         str, Option(metavar="VALUES", help="Count primes of these widths.")
     ] = "12,16,18,24,32,64",

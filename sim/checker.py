@@ -1,5 +1,6 @@
 """What the cocotb tests share: their case, their corner cases, and the check of a reply."""
 
+import pickle
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 from ..model.design.config import Config
 from ..model.interface import protocol
 from ..model.interface.packets import Packet, Reply
-from ..support.shipping import unpacked
 from ..units.registry import find_unit
 
 CASE_FILE, CORNERS_FILE = "case.pickle", "corners.txt"  # to the testbench, and back from it
@@ -20,7 +20,7 @@ BUS_CORNERS = (
 
 def load_case() -> Any:
     """The record, config, seed and bus to test. Loading the record makes its unit known."""
-    return unpacked(Path(CASE_FILE).read_bytes())
+    return pickle.loads(Path(CASE_FILE).read_bytes())
 
 
 def record_hits(*corners: str) -> None:

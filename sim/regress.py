@@ -17,8 +17,8 @@ from ..units.build import check_bus
 from ..units.record import UnitRecord
 from ..units.registry import UnitLike, find_unit, installed_units
 from ..units.settings import ConfigLike, as_config
-from .runner import SIMULATORS, Case, Check, Outcome, run_case
-from .toolchain import missing_for
+from .runner import Case, Check, Outcome, run_case
+from .toolchain import SIMULATORS, missing_for
 
 
 def _problems() -> dict[str, str | None]:

@@ -25,7 +25,6 @@ from .checker import BUS_CORNERS, CASE_FILE, CORNERS_FILE
 from .ties import tied_stimulus
 from .toolchain import build_program, plain_folder, require, toolchain
 
-SIMULATORS = "verilator", "icarus"
 _TOP = "unit"
 _BRIEF_TESTS = "gaps_and_stalls|reset_in_mid_job"  # between them, they hit every corner case
 _IN_A_FILE_NAME = str.maketrans("^*/+()", "emdp__", ": ")

@@ -8,31 +8,22 @@ from .bench import Bench
 from .checker import load_case, record_hits
 
 
-async def _run(dut: Any, test: str) -> None:
-    _, config, seed, _ = load_case()
-    bench = Bench(dut, config, seed=f"{seed} {test}")
-    try:
-        await bench.start()
-        await getattr(bench, test)()
-    finally:
-        record_hits(*bench.hits)
+def _test(name: str) -> Any:
+    """The cocotb test that runs the bench's method of this name."""
+
+    async def run(dut: Any) -> None:
+        _, config, seed, _ = load_case()
+        bench = Bench(dut, config, seed=f"{seed} {name}")
+        try:
+            await bench.start()
+            await getattr(bench, name)()
+        finally:
+            record_hits(*bench.hits)
+
+    return cocotb.test(name=name)(run)
 
 
-@cocotb.test()
-async def words_and_cycles(dut: Any) -> None:
-    await _run(dut, "words_and_cycles")
-
-
-@cocotb.test()
-async def back_to_back(dut: Any) -> None:
-    await _run(dut, "back_to_back")
-
-
-@cocotb.test()
-async def gaps_and_stalls(dut: Any) -> None:
-    await _run(dut, "gaps_and_stalls")
-
-
-@cocotb.test()
-async def reset_in_mid_job(dut: Any) -> None:
-    await _run(dut, "reset_in_mid_job")
+words_and_cycles = _test("words_and_cycles")
+back_to_back = _test("back_to_back")
+gaps_and_stalls = _test("gaps_and_stalls")
+reset_in_mid_job = _test("reset_in_mid_job")

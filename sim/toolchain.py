@@ -17,6 +17,7 @@ from ..support import tools
 from ..support.cache import cache_root, cached, digest, package_version
 from ..support.errors import ToolError
 
+SIMULATORS = "verilator", "icarus"
 OLDEST_VERILATOR = 5, 36  # the first that cocotb 2 supports
 _PLAIN_PATH = re.compile(r"[\w./+@-]+")
 

@@ -19,23 +19,23 @@ def _receipt(path: Path) -> Path:
     return cache_root() / "written" / hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:32]
 
 
-def _fingerprint(data: bytes) -> str:
+def fingerprint(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
 def _is_ours(path: Path, new: bytes | None, known: str | None) -> bool:
     held = path.read_bytes()
-    if held in (b"", new) or _fingerprint(held) == known:
+    if held in (b"", new) or fingerprint(held) == known:
         return True
     with suppress(OSError):
-        return _fingerprint(held) in _receipt(path).read_text().split()
+        return fingerprint(held) in _receipt(path).read_text().split()
     return False
 
 
 def _note_ours(path: Path, *contents: bytes) -> None:
     with suppress(OSError):  # without a receipt, the file is only safer
         _receipt(path).parent.mkdir(parents=True, exist_ok=True)
-        _receipt(path).write_text(" ".join(map(_fingerprint, contents)))
+        _receipt(path).write_text(" ".join(map(fingerprint, contents)))
 
 
 def _rename_all(drafts: Mapping[Path, Path]) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from .errors import InputError, ToolError
 from .progress import note, progress
-from .shipping import packed, unpacked
+from .shipping import packed
 from .sources import LAYERS, PACKAGE, code_digest
 from .tools import usable_cores
 from .wording import option, spelling, spells_flags
@@ -116,7 +116,7 @@ class _Cluster(Workers):
 def _opened(flags: bool, parcel: bytes) -> Any:
     """Runs a packed task on a worker, whose messages name options as the caller's do."""
     with spelling(flags=flags):
-        work, _, task = unpacked(parcel)
+        work, _, task = pickle.loads(parcel)
         return work(task)
 
 

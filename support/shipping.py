@@ -1,7 +1,6 @@
 """Objects as bytes, for another process of the same user: a worker, or a simulator's bench."""
 
 import io
-import pickle
 from functools import cached_property
 from typing import Any
 
@@ -18,9 +17,6 @@ class _Packer(cloudpickle.Pickler):
 
 
 def packed(thing: object) -> bytes:
+    """The object as bytes that `pickle.loads` reads."""
     _Packer(file := io.BytesIO()).dump(thing)
     return file.getvalue()
-
-
-def unpacked(data: bytes) -> Any:
-    return pickle.loads(data)

@@ -25,7 +25,7 @@ _HEADERS = frozenset(
 
 
 def library(config: Config, name: str, bus: str | None) -> dict[str, str]:
-    """Its files by name, or none."""
+    """The library's files by name. A unit with neither commands nor a bus has none."""
     record = find_unit(config.unit)
     if not (record.library or bus):
         return {}

@@ -1,6 +1,5 @@
 """The manifest of a bundle: enough to make the same bytes again."""
 
-import hashlib
 import json
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,16 +7,13 @@ from pathlib import Path
 
 from ... import __version__
 from ...model.design.config import Config
+from ...support.output import fingerprint
 from ...units.settings import BUNDLE_KEYS
 from ..verilog.options import Options
 
 
-def _sha256(data: str | bytes) -> str:
-    return hashlib.sha256(data.encode() if isinstance(data, str) else data).hexdigest()
-
-
 def manifest_text(config: Config, name: str, files: Mapping[str, str], options: Options) -> str:
-    """It has the lowest version that describes the bundle, so that most releases can read it."""
+    """The manifest, at the lowest version that describes the bundle, for older releases' sake."""
     manifest = {
         "version": max((BUNDLE_KEYS[key].since for key in options.given()), default=1),
         "generator": f"congrua {__version__}",
@@ -25,7 +21,7 @@ def manifest_text(config: Config, name: str, files: Mapping[str, str], options: 
         "name": name,
         **options.given(),
         "parameters": config.parameters(),
-        "sha256": {file: _sha256(text) for file, text in files.items()},
+        "sha256": {file: fingerprint(text.encode()) for file, text in files.items()},
     }
     return json.dumps(manifest, indent=2) + "\n"
 
@@ -37,6 +33,6 @@ def recorded(path: Path) -> dict[Path, str]:
         manifest = json.loads(data)
         if manifest["generator"].startswith("congrua "):
             return {path.with_name(f): h for f, h in manifest["sha256"].items()} | {
-                path: _sha256(data)
+                path: fingerprint(data)
             }
     return {}

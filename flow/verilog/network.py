@@ -11,20 +11,13 @@ from ..render import render
 from .source import Sources, by_amaranth, modules_of, sources_of
 
 
-def wiring(config: ArrayConfig, name: str) -> str:
-    return render("network.v", name=name, bits=config.word_bits)
-
-
 def networked(config: ArrayConfig, name: str) -> Sources:
     """The module `name`, with the link on `link_clk` and the core on `clk`."""
     bits = config.word_bits
     core = sources_of(AxiStream(build_unit(config)), f"{name}_core")
-    parts = [
-        wiring(config, name),
-        modules_of(NetworkLink(bits), f"{name}_link"),
-        core.portable,
-    ]
-    return Sources("\n".join(parts), core.ecp5)
+    wiring = render("network.v", name=name, bits=bits)
+    link = modules_of(NetworkLink(bits), f"{name}_link")
+    return Sources("\n".join([wiring, link, core.portable]), core.ecp5)
 
 
 def crossing(config: ArrayConfig, name: str) -> str:
@@ -33,6 +26,6 @@ def crossing(config: ArrayConfig, name: str) -> str:
 
 
 def with_crossing(config: ArrayConfig, name: str) -> Sources:
-    """All of it in one text, for a simulator."""
+    """The networked core and its clock crossing in one text, for a simulator."""
     queues = by_amaranth(Crossing(config.word_bits), f"{name}_crossing")
     return Sources(networked(config, name).portable + queues, "")

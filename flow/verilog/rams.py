@@ -37,7 +37,7 @@ def ram_modules(modules: dict[str, Any], top: str) -> dict[str, RamModule]:
 
 
 def _instances(modules: dict[str, Any], key: str) -> Counter[str]:
-    """This module, and all that are within it."""
+    """The number of instances of each module, in the hierarchy from `key` down."""
     found = Counter([key])
     for cell in modules[key]["cells"].values():
         if cell["type"] in modules:

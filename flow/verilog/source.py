@@ -58,7 +58,7 @@ class Sources(NamedTuple):
     rams: Sequence[RamModule] = ()
 
     def for_family(self, family: Family | None) -> "Sources":
-        """Without what only other families need. With no family, all of it stays."""
+        """The sources without what only other families need. With no family, nothing is dropped."""
         if family is None:
             return self
         portable = self.portable if family.needs_kept_products else self.portable.replace(KEEP, "")
@@ -145,7 +145,7 @@ def _any_sources(design: Any, name: str, *, no_init: bool) -> Sources:
 
 
 def by_amaranth(design: Component, name: str) -> str:
-    """Its writer leaves widths to Verilog's rules, which a linter would report."""
+    """Verilog from Amaranth's writer, with lint waivers, as it leaves widths to Verilog's rules."""
     waivers = "".join(f"/* verilator lint_off {x} */\n" for x in ("WIDTH", "CASEINCOMPLETE"))
     ports = {
         "__".join(map(str, path)): (Value.cast(port), port_direction(is_input=member.flow == In))
@@ -171,7 +171,7 @@ def unit_source(config: Config, bus: str | None = None) -> str:
 
 
 def checked_source(config: Config, bus: str | None = None) -> str:
-    """As `unit_source`, but a broken contract prints its text and ends the simulation."""
+    """A simulator's Verilog, in which a broken contract prints its text and ends the simulation."""
     return kept(config, ("checked", bus), lambda: _top_sources(config, bus, checked=True)).portable
 
 

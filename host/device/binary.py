@@ -35,7 +35,7 @@ class BinaryDriver:
                 "a binary field needs the unit binary, and the transport's core is another"
             )
         try:
-            given = {name: told[name] for name in protocol.DESCRIPTION_FIELDS[3:]}
+            given = {name: told[name] for name in protocol.PARAMETERS}
             if given["polynomial"].bit_length() == given["degree"]:  # a polynomial has a bit more
                 given |= {"modulus": given["polynomial"], "degree": None, "polynomial": None}
             config = BinaryConfig(**given)

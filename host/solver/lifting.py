@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -115,19 +116,10 @@ class InvertedMatrix:
         if not found.is_diagonal:
             self._rows = found.exchanged(self._exchanged(np.arange(len(self._matrix))))
 
-    def _begin(
-        self,
-        given: np.ndarray,
-        steps: int,
-        *,
-        resume: bool = False,
-        stop: bool = False,
-        stride: int = 1,
-    ) -> Callable[[], np.ndarray]:
+    def _begin(self, given: np.ndarray, steps: int, **options: Any) -> Callable[[], np.ndarray]:
+        """Posts a lift in this matrix's layout. The `options` are `Driver.begin_lift`'s."""
         limbs, kept = self._layout
-        return self._driver.begin_lift(
-            self._exchanged(given), limbs, steps, resume=resume, stop=stop, kept=kept, stride=stride
-        )
+        return self._driver.begin_lift(self._exchanged(given), limbs, steps, kept=kept, **options)
 
     def begin_proof(self) -> None:
         """Makes `dixon` show that its solution is the only one, at the cost of a few steps.

@@ -54,12 +54,8 @@ class Elimination:
     @property
     def rows(self) -> list[int]:
         """The rows of the input that became the pivot rows, in the pivots' order."""
-        if self.is_diagonal:
-            return list(range(self.rank))
-        moved: dict[int, int] = {}
-        for row, (_, source) in enumerate(self.pivots):
-            moved[row], moved[source] = moved.get(source, source), moved.get(row, row)
-        return [moved[row] for row in range(self.rank)]
+        height = 1 + max((pivot.source for pivot in self.pivots), default=-1)
+        return list(self.exchanged(np.arange(height))[: self.rank].tolist())
 
     @property
     def first_free(self) -> int:

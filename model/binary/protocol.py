@@ -10,17 +10,8 @@ from . import bits
 from .config import WORD_BITS, BinaryConfig
 
 UNIT_CODE = 4
-DESCRIPTION_FIELDS = (
-    "magic",
-    "version",
-    "unit",
-    "degree",
-    "polynomial",
-    "rows",
-    "columns",
-    "lanes",
-    "pivots",
-)
+PARAMETERS = "degree", "polynomial", "rows", "columns", "lanes", "pivots"
+DESCRIPTION_FIELDS = *protocol.COMMON_FIELDS, *PARAMETERS
 
 _ROWS = Argument("rows", 1, "rows", lambda config: config.rows)
 _COLUMNS = Argument("columns", 1, "columns", lambda config: config.columns)

@@ -6,7 +6,7 @@ from typing import Any
 from ...support.errors import ToolError
 from ..processor.config import ArrayConfig, GaussConfig, LiftConfig, ProcessorConfig
 from .packets import Packet
-from .protocol import DESCRIPTION_FIELDS, MAGIC, VERSION
+from .protocol import ARRAY_PARAMETERS, DESCRIPTION_FIELDS, MAGIC, VERSION
 from .words import join_words, split_word
 
 _UNITS: dict[int, type[ArrayConfig]] = {1: GaussConfig, 2: LiftConfig, 3: ProcessorConfig}
@@ -46,14 +46,7 @@ def described_config(words: Packet) -> ArrayConfig:
         raise ToolError(
             f"the core speaks protocol {told['version']}, not {VERSION}: upgrade Congrua"
         )
-    names = [
-        "width",
-        "lanes",
-        "reducers",
-        "channels",
-        "size",
-        *(["limbs"] if told["limbs"] else []),
-    ]
+    names = [*ARRAY_PARAMETERS, "limbs"] if told["limbs"] else ARRAY_PARAMETERS
     parameters: dict[str, Any] = {name: told[name] for name in names}
     try:
         if told["format"]:

@@ -170,19 +170,9 @@ _CHANNEL = Argument("channel", 0, "channels - 1", lambda config: config.channels
 _ROWS = Argument("rows", 1, "size", lambda config: config.size)
 _COLUMNS = Argument("columns", 1, "columns", lambda config: config.columns)
 
-DESCRIPTION_FIELDS = (
-    "magic",
-    "version",
-    "unit",
-    "width",
-    "lanes",
-    "reducers",
-    "channels",
-    "size",
-    "columns",
-    "limbs",
-    "format",
-)
+COMMON_FIELDS = "magic", "version", "unit"  # the first words of every unit's description
+ARRAY_PARAMETERS = "width", "lanes", "reducers", "channels", "size"
+DESCRIPTION_FIELDS = *COMMON_FIELDS, *ARRAY_PARAMETERS, "columns", "limbs", "format"
 
 IDENTIFY = Command(
     1,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import count
-from random import Random
 
 import numpy as np
 
@@ -21,12 +20,10 @@ _MANY_LIMBS = 12
 
 
 class LiftingStimulus(ArrayStimulus):
-    def __init__(self, config: LimbedConfig, random: Random, largest_order: int) -> None:
-        super().__init__(config, random, largest_order)
-        self._lifting = config
+    _config: LimbedConfig
 
     def round(self) -> Iterator[Script]:
-        config, random = self._lifting, self._random
+        config, random = self._config, self._random
         small = random.randint(1, max(1, self._order // 2))
         most_limbs = min(4, config.columns // small - 1)
         yield self._dixon(self._order, min(config.limbs, 3), self._large[0], extreme=True)

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from congrua.sim.runner import SIMULATORS
+from congrua.sim.toolchain import SIMULATORS
 
 PROGRAM = """
 import sys

@@ -3,6 +3,7 @@
 
 import importlib
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -200,10 +201,10 @@ if __name__ == "__main__":
 
 def test_a_worker_with_another_version_of_a_unit_is_refused(site):
     parcel = shipping.packed(importlib.import_module("congrua_cross").CROSS)
-    assert shipping.unpacked(parcel).name == "cross"
+    assert pickle.loads(parcel).name == "cross"
     (site / EXAMPLE.name).write_text(EXAMPLE.read_text() + "# edited")
     with pytest.raises(ToolError, match="another version of congrua_cross"):
-        shipping.unpacked(parcel)
+        pickle.loads(parcel)
 
 
 def test_records_that_cannot_work_are_refused(bare):
