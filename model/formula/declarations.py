@@ -40,7 +40,10 @@ def as_text(given: Any) -> str:
             return f"{value.start}..{value.stop - 1}"
         if not isinstance(value, tuple | list):
             return str(value)
-        if not all(isinstance(x, Integral) and x > 0 for x in value) or prod(value) > MAX_ENTRIES:
+        if (
+            not all(isinstance(x, Integral) and int(x) > 0 for x in value)
+            or prod(value) > MAX_ENTRIES
+        ):
             raise InputError(
                 f"{name} in {option('inputs')} has {excerpt(str(value))}, which is read as a shape "
                 f"and must have 1 to {MAX_ENTRIES:,} entries: for values from 0 to 255, give "
