@@ -53,6 +53,10 @@ SENTINELS: dict[str, list[Parameters]] = {
         {"width": 24, "reduction": "barrett"},
         {"width": 12, "reduction": "montgomery", "dsp": "none"},
     ],
+    "formula": [
+        {"expression": "t = w*b; u = a + t; v = a - t", "modulus": 8380417},
+        {"expression": "d = det(A)", "inputs": "A=3x3", "bits": 20},
+    ],
     "systolic": [
         {"rows": 2, "columns": 2, "fold": 2, "modulus": 7883},
         {"rows": 3, "columns": 5, "fold": 4, "bits": 14},

@@ -27,6 +27,7 @@ from units import line
 
 FIT = Path(inventory.__file__).with_name("fit.json")
 FIGURES = "luts", "ffs", "dsps", "brams", "fmax_mhz"
+_BORROWED = 0.05  # the error that borrowed weights are allowed, if their own unit's is smaller
 
 
 def measure(units: Collection[str]) -> None:
@@ -48,12 +49,14 @@ def measure(units: Collection[str]) -> None:
 
 
 def confirm(unit: str) -> None:
-    """A unit with no seeded designs of its own has the circuits' weights, and their errors."""
+    """A unit with no seeded designs borrows the circuits' weights, and publishes no errors."""
     kind = next((kind for kind in KINDS if unit in kind), [inventory.CIRCUITS])
     weights, errors = inventory.fit()["weights"], inventory.fit()["errors"][kind[0]]
     found = [samples.measure(sample) for sample in samples.sentinels(unit)]
     for sample in found:
         published = errors[sample["parts"]["family"]]
+        if unit not in kind:
+            published = published | {x: max(published[x], _BORROWED) for x in ("luts", "ffs")}
         for key, miss in fitting.misses(sample, weights).items():
             if round(miss, 2) > round(published[key], 2):  # in whole percent, as they are published
                 sys.exit(

@@ -91,9 +91,9 @@ class Case:
 
         meanings, modulus = self._meanings(), self._modulus(self.claims[0])
         substitution = Substitution(checker, planner, meanings, modulus)
-        for word, value in circuit.anchors.items():
-            if value in meanings:
-                substitution.anchor(word, value)
+        for word, anchored in circuit.anchors.items():
+            if anchored in meanings:
+                substitution.anchor(word, anchored)
         for claim in self.claims:
             word, title = circuit.outputs[claim.output], f"{claim.output} is the specified result"
             out = self._number(self.outputs, task.outputs, claim.output)

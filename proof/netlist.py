@@ -135,7 +135,8 @@ class Netlist:
     def _next_value(self, register: Net) -> Net:
         """What a register's bit takes when it is enabled."""
         path, _, cell, place = self._drivers[register]
-        net, enable = self._source(_pin(path, cell, "D", place)), "1"
+        net = self._source(_pin(path, cell, "D", place))
+        enable: Net = "1"
         if net in self._drivers and self._drivers[net][2]["type"] == "$mux":
             path, _, mux, place = self._drivers[net]
             if self._source(_pin(path, mux, "A", place)) == register:

@@ -13,7 +13,7 @@ from ..circuits import gates
 from ..circuits.circuit import Circuit, describe
 from ..circuits.hints import Expression, Use
 from ..circuits.tiler import product_range
-from ..circuits.words import Word
+from ..circuits.words import Node, Word
 from .checker import Bound, Checker, Fact, Multiple
 from .netlist import Bits
 from .polynomial import Polynomial
@@ -106,7 +106,7 @@ class Planner:
         self.equations[word] = equation = self._checker.exact(title, self.equations[word], near)
         if limits or not _is_whole(word):
             goals = [Bound(number, word.low, word.high), *self._within_limits(word, number)]
-            known = [within, equation, *limits]
+            known: list[Fact] = [within, equation, *limits]
             found = self._checker.bound(f"{name} has its value's range", goals, known)
             self._ranges[word], *self._limits[word] = found
 
@@ -178,7 +178,7 @@ class Planner:
         if like:
             p, (least, most) = like.modulus.low, (index.low, index.high)
             multiples = {
-                (_entry(word, table, row) - like.value.evaluate(lambda _, k=row: k)) // p
+                (_entry(word, table, row) - like.value.evaluate({index: row}.__getitem__)) // p
                 for row in range(least, most + 1)
             }
             self.congruences[word] = self._checker.by_cases(
@@ -203,7 +203,7 @@ def _is_whole(word: Word) -> bool:
 
 def _entry(word: Word, table: gates.Table, row: int) -> int:
     """A table's word for one index, whose own bits may be among its wires."""
-    values = {table: table.compute(row % (1 << len(table.operands[0])))}
+    values: dict[Node, int] = {table: table.compute(row % (1 << len(table.operands[0])))}
     for place, bit in enumerate(table.operands[0].bits):
         if not isinstance(bit, int):
             values[bit.node] = (

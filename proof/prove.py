@@ -96,10 +96,11 @@ def verdict(tasks: Iterator[Obligation], solver: Solver) -> Proof:
             try:
                 case = Case(task, when)
                 case.prove(solver)
-            except (UnprovedError, KeyError) as error:  # the latter, for a hint that is missing
+            except (UnprovedError, KeyError) as error:
+                step = "a hint is missing" if isinstance(error, KeyError) else error
                 where = "".join(f", with {name} = {value}" for name, value in when.items())
-                failures.append(f"{task.name}{where}: {error}")
-                wrong = wrong or (case and _searched(case))
+                failures.append(f"{task.name}{where}: {step}")
+                wrong = wrong or (_searched(case) if case else None)
                 break
     return Proof(
         proved=not failures,

@@ -10,7 +10,7 @@ from .netlist import Bit, Bits, Cell, Netlist, UnprovedError, Wire, inverse, loo
 
 
 class Wiring:
-    """Each gate is found by its name, in the module at `path`, in the cycle that the schedule gives.
+    """Each gate is found by its name, in the module at `path`, in the schedule's cycle.
 
     A gate that only a hint mentions is made up here, as a new cell that the design does not read.
     """
@@ -40,6 +40,8 @@ class Wiring:
 
     def cells(self, gate: Node) -> list[Cell]:
         """Those that drive a gate's wires, but none of its operands', which a tool may pass on."""
+        if gate not in self._nodes:  # a table whose columns are all constants or index bits
+            return []
         given = _cells(bit for word in gate.operands for bit in self.bits(word))
         return [cell for cell in _cells(self._nodes[gate]) if cell not in given]
 

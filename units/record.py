@@ -207,7 +207,9 @@ class UnitRecord(Generic[C]):
 
 
 def _built_in(name: str) -> UnitRecord[Any]:
-    return RECORDS[name]
+    from .registry import find_unit  # a new process has no record until this is imported
+
+    return find_unit(name)
 
 
 def _arrived(values: dict[str, Any], packages: list[str], expected: str) -> UnitRecord[Any]:

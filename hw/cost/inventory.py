@@ -58,7 +58,7 @@ class Parts(NamedTuple):
         if unknown := [part for part, amount in terms.items() if amount and part not in known]:
             raise LookupError(
                 f"the part {unknown[0]!r} of {self.kind} has no weight for {figure} on "
-                f"{self.family}: run `python bench/estimates.py --measure UNIT --again --refit`"
+                f"{self.family}: measure the unit again and refit, with bench/estimates.py"
             )
         return sum(amount * known[part] for part, amount in terms.items() if amount)
 

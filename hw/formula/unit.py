@@ -1,17 +1,13 @@
 """The unit `formula`, of which `mulmod` is one case: a circuit between the two streams."""
 
-from math import log2
-
 from amaranth.hdl import Cat, Const, Module, Value
 
-from ...families.ecp5 import DELAYS
 from ...families.resources import Resources
 from ...model.design.pipelined import PipelinedConfig
 from ..arithmetic.circuit import build
+from ..arithmetic.cost import circuit_inventory
 from ..base.pipeline import Pipeline
-from ..cost.inventory import CIRCUITS, Inventory
 
-_PATHS_PER_DSP = 18
 _HANDSHAKE_LUTS = 3
 
 
@@ -40,12 +36,6 @@ def _fitted(value: Value, bits: int) -> Value:
 
 
 def resources(config: PipelinedConfig) -> Resources:
-    found, schedule = Inventory(CIRCUITS), config.schedule
-    found.add_circuit(config.circuit, 1, config.stages)
-    found.add("handshake", luts=_HANDSHAKE_LUTS, ffs=2 * schedule.latency)
-    # At full speed the worst of many paths sets the clock, so that falls with their number.
-    paths = 2 + config.circuit.luts + _PATHS_PER_DSP * len(config.circuit.dsps)
-    found.delays["paths"] = log2(paths) / 2
-    if schedule.period > DELAYS.stage:
-        found.delays |= {"fewer stages": 1, "long stages": schedule.period - DELAYS.stage}
+    found = circuit_inventory(config.circuit, config.stages)
+    found.add("handshake", luts=_HANDSHAKE_LUTS, ffs=2 * config.schedule.latency)
     return found.resources()

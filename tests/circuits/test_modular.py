@@ -205,6 +205,6 @@ def test_a_modulus_that_is_far_from_every_power_of_two_folds():
     for p in 24203, 3 * 2**13 - 5, 3 * 2**13 + 5, 3 * 2**20 - 1:
         value = port("value", 0, p**3)
         residue = choice.reduced(value, p, "fold", MulmodConfig().tiler)
-        circuit = Circuit({"value": value}, {"residue": residue})
+        circuit = Circuit({"value": value}, {"residue": residue}, MulmodConfig().tiler.target)
         for x in 0, p - 1, p**2, p**3 // 7, p**3:
             assert circuit.evaluate(value=x) == {"residue": x % p}

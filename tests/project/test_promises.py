@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -41,7 +42,8 @@ def each(pattern):
 
 
 def kept(path):
-    return json.loads(path.read_text())
+    """A default's address in memory is no part of a promise."""
+    return json.loads(re.sub(r" at 0x\w+>", ">", path.read_text()))
 
 
 def recorded(path):

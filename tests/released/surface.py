@@ -77,7 +77,8 @@ def arguments(function):
         found[name] = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else f"place {place}"
         if parameter.default is not parameter.empty:
             plain = not inspect.isfunction(parameter.default)
-            found[name] += f" = {parameter.default!r}" if plain else " = a function"
+            shown = re.sub(r" at 0x\w+", "", repr(parameter.default))  # an address changes
+            found[name] += f" = {shown}" if plain else " = a function"
     return found
 
 

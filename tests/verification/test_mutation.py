@@ -17,6 +17,7 @@ from mutants import VERDICTS, Mutants, stimulus
 
 from congrua import (
     BinaryConfig,
+    FormulaConfig,
     GaussConfig,
     LiftConfig,
     MacConfig,
@@ -42,6 +43,7 @@ DESIGNS = {
     "binary": BinaryConfig(degree=8, rows=6, columns=9, lanes=4, pivots=2),
     "online": OnlineConfig(width=20),
     "mulmod": MulmodConfig(modulus=8380417),
+    "formula": FormulaConfig(expression="t = w*b; u = a + t; v = a - t", modulus=3329),
     "systolic": SystolicConfig(rows=3, bits=8, fold=2),
 }
 FAULTS = 40  # in each design

@@ -1,11 +1,13 @@
 """`prove` accepts the circuits that are right, and refuses each planted fault that matters."""
 
 import copy
+import runpy
 import sys
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 import z3
@@ -32,7 +34,12 @@ from congrua.proof.prove import alone, obligations, verdict
 from congrua.proof.smt import Solver
 
 TILER = Tiler(TARGETS["18x18"])
+BENCH = Path(__file__).parents[2] / "bench"
 slow = pytest.mark.slow
+
+
+def script(name):
+    return runpy.run_path(str(BENCH / f"{name}.py"))
 
 
 def judged(obligation):
@@ -159,7 +166,8 @@ def test_a_register_in_the_wrong_place_is_refused(monkeypatch):
     late = Slot(schedule.slots[gate].start, schedule.slots[gate].ready + 1)
     wrong = replace(schedule, slots=schedule.slots | {gate: late})
     monkeypatch.setattr(MulmodConfig, "schedule", wrong)
-    assert "operands are not in step" in congrua.prove(config).failure
+    proof = congrua.prove(config)
+    assert (proof.proved, config.circuit.names[gate] in proof.failure) == (False, True)
 
 
 def reducer(x, p):
@@ -247,3 +255,12 @@ def test_the_checker_shares_nothing_with_the_builder():
     folder = Path(sys.modules[Checker.__module__].__file__).parent
     for file in "netlist", "polynomial", "checker", "smt":
         assert "circuits" not in (folder / f"{file}.py").read_text()
+
+
+@pytest.mark.parametrize("is_small", [True, pytest.param(False, marks=slow)])
+def test_every_design_in_the_manuals_tables_is_proved(is_small, monkeypatch):
+    monkeypatch.syspath_prepend(BENCH)
+    monkeypatch.setitem(sys.modules, "formulas", SimpleNamespace(**script("formulas")))
+    designs = [x for x in script("proofs")["tables"]() if (x.modulus < 1 << 24) == is_small]
+    assert len(designs) > 10
+    assert [name(x) for x in dict.fromkeys(designs) if not congrua.prove(x).proved] == []
