@@ -7,8 +7,8 @@ formulas.md. The time includes building the circuit and lowering it to cells.
 """
 
 import argparse
+import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -54,14 +54,19 @@ GROUPS = {
 }
 
 
+def cpu_seconds() -> float:
+    """With those of the Yosys that lowers a design, which is another process."""
+    return sum(os.times()[:4])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("group", nargs="?", default="short", choices=GROUPS)
     line("Design", "Lemmas", "Seconds", "Verdict")
-    failures, started = 0, time.process_time()
+    failures, started = 0, cpu_seconds()
     for config in GROUPS[parser.parse_args().group]():
         proof = congrua.prove(config)
-        seconds, started = time.process_time() - started, time.process_time()
+        seconds, started = cpu_seconds() - started, cpu_seconds()
         design = " ".join(f"{config.unit} {config.flags()}".split())
         line(design, f"{proof.lemmas:,}", f"{seconds:.1f}", proof.failure or "proved")
         failures += not proof.proved

@@ -54,7 +54,7 @@ class Program:
 
     @property
     def values(self) -> list[Value]:
-        """Those that an output depends on, each after its operands."""
+        """The values that an output depends on, each after its operands."""
         needed = set(self.outputs.values())
         for value in reversed(self._made.values()):
             if value in needed:

@@ -35,7 +35,7 @@ class Target(NamedTuple):
 
     @property
     def dsp(self) -> str:
-        """Its name, as the parameter `dsp` has it."""
+        """The DSP's name, as the parameter `dsp` has it."""
         return f"{self.long}x{self.short}" if self.long else "none"
 
 

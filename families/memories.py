@@ -47,7 +47,7 @@ class BlockRam(NamedTuple):
     for_speed: bool = False
 
     def block_width(self) -> int | None:
-        """That of the ECP5 blocks that hold it side by side.
+        """The width of the ECP5 blocks that hold it side by side.
 
         None if Yosys would use none, or unless it is `for_speed`, fewer.
         """

@@ -25,7 +25,7 @@ class Memory(NamedTuple):
     for_speed: bool = False  # as a `BlockRam`'s
 
     def placing(self, family: Family) -> Placing:
-        """Of each copy."""
+        """The RAMs that each copy takes on this family."""
         step = family.own_map and self.for_speed and BlockRam(*self[2:]).block_width()
         if step:
             return Placing(cost=0, blocks=ceil_div(self.width, step))

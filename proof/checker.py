@@ -159,7 +159,7 @@ class Checker:
         tables: Sequence[Cell],
         index: Bits,
     ) -> Multiple:
-        """That a value is one of these multiples of the modulus, for every index of the tables."""
+        """Shows that a value is one of these multiples of the modulus, for every table index."""
         cases = [f"(= {term(value, linear=True)} {numeral(k * modulus)})" for k in multiples]
         self._linear(title, joined("or", cases, "false"), [value], premises, index, tables)
         return self._multiple(value, modulus)

@@ -49,7 +49,7 @@ class Polynomial:
 
     @property
     def constant(self) -> int | None:
-        """Its value, if it has no variable."""
+        """The polynomial's value, if it has no variable."""
         return None if self.terms.keys() - {()} else self.terms.get((), 0)
 
     def quotient(self, divisor: "Polynomial") -> "Polynomial":

@@ -39,7 +39,7 @@ class Wiring:
         return tuple(map(self._bit, word.bits))
 
     def cells(self, gate: Node) -> list[Cell]:
-        """Those that drive a gate's wires, but none of its operands', which a tool may pass on."""
+        """The cells that drive a gate's wires, without its operands', which may pass through."""
         if gate not in self._nodes:  # a table whose columns are all constants or index bits
             return []
         given = _cells(bit for word in gate.operands for bit in self.bits(word))

@@ -4,7 +4,7 @@ from ..model.formula.config import FormulaConfig
 from ..model.formula.model import FormulaModel
 from ..model.formula.stimulus import FormulaStimulus, corners, corners_hit
 from ..model.interface.packets import UnitModel
-from .lazy import Lazy
+from .lazy import Lazy, LazyConfigs
 from .record import Datasheet, Trial, UnitRecord
 
 _WORDS = 1000
@@ -27,9 +27,11 @@ FORMULA = UnitRecord(
     stimulus=lambda config, random: FormulaStimulus(config, random).round(),
     corners=corners,
     corners_hit=corners_hit,
-    test_configs=(
-        FormulaConfig(expression="d = det(A); x = cramer(A, b)", inputs="A=2x2, b=2", bits=20),
-        FormulaConfig(expression="t = w*b; u = a + t; v = a - t", modulus=3329),
+    test_configs=LazyConfigs(
+        lambda: (
+            FormulaConfig(expression="d = det(A); x = cramer(A, b)", inputs="A=2x2, b=2", bits=20),
+            FormulaConfig(expression="t = w*b; u = a + t; v = a - t", modulus=3329),
+        )
     ),
     datasheet=lambda config: Datasheet("formula", {}),
     resources=Lazy("hw.formula.unit", "resources"),

@@ -1,10 +1,14 @@
-"""Names hardware or an engine without importing it, since Amaranth is slow to import."""
+"""Parts of a record that are slow to make, and so wait until they are used."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 from ..support.sources import PACKAGE
+
+C = TypeVar("C")
 
 
 @dataclass(frozen=True)
@@ -19,3 +23,16 @@ class Lazy:
 
     def __call__(self, config: Any) -> Any:
         return self.load()(config)
+
+
+class LazyConfigs(Sequence[C]):
+    """Configs that compile a circuit as they are made, which an import should not wait for."""
+
+    def __init__(self, make: Callable[[], Sequence[C]]) -> None:
+        self._configs = cache(make)
+
+    def __len__(self) -> int:
+        return len(self._configs())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._configs()[index]

@@ -11,7 +11,7 @@ from ..model.mulmod.config import MulmodConfig
 from ..model.mulmod.model import MulmodModel
 from ..model.mulmod.stimulus import MulmodStimulus, corners, corners_hit
 from ..support.errors import InputError
-from .lazy import Lazy
+from .lazy import Lazy, LazyConfigs
 from .record import Datasheet, Trial, UnitRecord
 
 _EVERY_DEPTH = 16  # beyond which only every doubling is compared
@@ -50,10 +50,12 @@ MULMOD = UnitRecord(
     stimulus=lambda config, random: MulmodStimulus(config, random).round(),
     corners=corners,
     corners_hit=corners_hit,
-    test_configs=(
-        MulmodConfig(modulus=2**64 - 2**32 + 1, dsp="25x18"),
-        MulmodConfig(width=18, reduction="montgomery"),
-        MulmodConfig(modulus=3329, reduction="table"),
+    test_configs=LazyConfigs(
+        lambda: (
+            MulmodConfig(modulus=2**64 - 2**32 + 1, dsp="25x18"),
+            MulmodConfig(width=18, reduction="montgomery"),
+            MulmodConfig(modulus=3329, reduction="table"),
+        )
     ),
     datasheet=_datasheet,
     resources=Lazy("hw.formula.unit", "resources"),

@@ -183,7 +183,7 @@ class UnitRecord(Generic[C]):
         return {name: value for name, value in found.items() if value is not None}
 
     def configure(self, **given: Any) -> C:
-        """Its configuration. A parameter that is None takes its default."""
+        """The unit's configuration. A parameter that is None takes its default."""
         chosen = self.parsed(given)
         for name, each in self.parameters.items():
             if each.required and name not in chosen:

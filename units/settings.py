@@ -52,7 +52,7 @@ class Settings:
     bundle: dict[str, Any] = field(default_factory=dict)
 
     def for_unit(self, unit: str) -> dict[str, Any]:
-        """Those that apply to a unit, and mean to it what they meant where they were written."""
+        """The settings that apply to a unit, and mean to it what they meant where written."""
         record = find_unit(unit)
         shared = set(record.parameters)
         if self.unit not in (None, unit):

@@ -19,7 +19,7 @@ _WORD_REGISTERS = 10
 class Inverter(Block, Costed):
     """Finds -1 / value modulo an odd p by the binary Euclidean algorithm.
 
-    The result is balanced, and its model is `model.arithmetic.residues.negated_inverse`.
+    The result is a balanced residue.
 
     Ports: `modulus` in, of `width` bits, which must hold still from a cycle before the `start`.
     `start` in, which takes `value`, signed and of `width` bits. `done` out, which falls after

@@ -23,9 +23,8 @@ Step = Callable[[Value], Value]
 class Reducer(Block, Costed):
     """Divides by an odd run-time modulus p, a quotient bit a stage, without restoring.
 
-    Its model is `model.arithmetic.residues.reduce`. It needs no constant derived from p and no
-    Montgomery form, it takes no DSP from the lanes, and its quotient is the exact division that
-    lifting needs.
+    It needs no constant derived from p and no Montgomery form, it takes no DSP from the lanes, and
+    its quotient is the exact division that lifting needs.
 
     Parameters: `steps` quotient bits, so that -p 2^steps <= `value` < p 2^steps. The `residue`
     is signed and nearest to zero if `balance`, else from 0 to p - 1.
