@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
+from flint import fmpz_mat
 from sympy import Poly, symbols
 
 import congrua
@@ -61,3 +62,22 @@ def test_the_benchmarks_quartic_formulas_are_that_product(row, monkeypatch):
 def test_the_pages_python_gives_what_it_asserts(code):
     assert "\nassert " in code
     exec(code, {})
+
+
+@pytest.mark.needs("icarus")
+@pytest.mark.parametrize("name", ["orientation", "in-circle", "in-sphere"])
+def test_a_predicate_is_the_determinant_of_the_lifted_points(name):
+    """FLINT takes the textbook's larger matrix, which has a column of ones and no differences."""
+    example, random = runpy.run_path(str(EXAMPLES / "predicates.py")), Random(name)
+    config, degenerate = example["PREDICATES"][name]
+    cases = [example["nudged"](degenerate, step) for step in (0, -1, 1)]
+    for ends in [(-2048, 2047), range(-2048, 2048)] * 10:
+        cases.append([[random.choice(ends) for _ in point] for point in degenerate])
+    lift = len(degenerate) == len(degenerate[0]) + 2
+    matrices = [[[*p, *[sum(x * x for x in p)] * lift, 1] for p in case] for case in cases]
+    with congrua.open_engine(config, "icarus") as engine:
+        reply = engine.execute([config.word(P=case) for case in cases])
+    found = [config.results(word)["d"] for word in reply.words]
+    assert found == [int(fmpz_mat(matrix).det()) for matrix in matrices]
+    assert found[0] == 0 > found[1] * found[2]
+    assert congrua.prove(config).proved
