@@ -173,6 +173,16 @@ class Checker:
         self._solver.refute(title, "QF_NRA", {"x", "y"}, premises, goal)
         return self._fact(Bound(x.value * y.value, low, high))
 
+    def total(self, title: str, parts: Sequence[tuple[int, Fact]], low: int, high: int) -> Bound:
+        """A range for a weighted sum of bounded values, whatever those are made of."""
+        self._require([part for _, part in parts])
+        named = {f"x{k}": part for k, part in enumerate(parts)}
+        abstract = [(k, x._replace(value=Polynomial.variable(n))) for n, (k, x) in named.items()]
+        premises = [line for _, part in abstract for line in _stated(part)]
+        goal = Bound(Polynomial.sum(x.value * k for k, x in abstract), low, high)
+        self._solver.refute(title, "QF_LRA", named, premises, joined("and", _stated(goal), "true"))
+        return self._fact(Bound(Polynomial.sum(x.value * k for k, x in parts), low, high))
+
     def exact(self, title: str, multiple: Multiple, small: Bound) -> Multiple:
         """A multiple that is nearer to zero than its modulus is zero."""
         self._require([multiple, small], multiple.value == small.value)

@@ -166,6 +166,9 @@ class Netlist:
         signs = {int(cell["parameters"].get(f"{x}_SIGNED", "0"), 2) for x in "AB"}
         if kind == "$shift" and len(pins["Y"]) == 1 and signs == {0} and {*pins["A"]} <= {"0", "1"}:
             return looked_up(name, number(pin("A"), {}), pin("B"))
+        if kind == "$and" and all(len(bits) == 1 for bits in pins.values()):  # A ? B : 0
+            gate = Cell(name, "mux", 1, lambda: [pin("A"), pin("B"), (0,)])
+            return Wire(self._cells.setdefault((path, name, cycle), gate), 0, False)
         if kind not in _OPERATIONS or kind == "$shift" or len(signs) > 1:
             raise UnprovedError(f"the checker knows no cell of the kind {kind}")
         if (key := (path, name, cycle)) not in self._cells:

@@ -21,6 +21,7 @@ from .wiring import Wiring
 
 Part = tuple[Polynomial, Multiple]
 _ONE = Polynomial.of(1)
+_LONG_SUM = 8  # terms
 
 
 class Planner:
@@ -97,6 +98,9 @@ class Planner:
         """A word whose value lies in its range is that value."""
         hint, number, name = word.hint, self.number(word), self.name(word)
         assert hint.value is not None
+        if total := self._long_sum(word, hint.value):
+            self._unwrap_long(word, total)
+            return
         premises, splits = self._premises([*hint.value.words()], hint.because)
         premises += [self._product(words) for _, words in hint.value.terms if len(words) == 2]
         limits = self._limited(word, value, premises, splits)
@@ -109,6 +113,29 @@ class Planner:
             known: list[Fact] = [within, equation, *limits]
             found = self._checker.bound(f"{name} has its value's range", goals, known)
             self._ranges[word], *self._limits[word] = found
+
+    def _unwrap_long(self, word: Word, total: Bound) -> None:
+        """The steps of `_unwrap` for a long sum, in lemmas that take it as one unknown."""
+        checker, most = self._checker, (1 << len(word)) - 1
+        least, title = -(most + 1) // 2 * word.signed, f"{self.name(word)} is {_range(word)}"
+        (held,) = checker.bound(title, [Bound(self.number(word), least, least + most)], [])
+        near = checker.total(title, [(1, held), (-1, total)], -most, most)
+        self.equations[word] = equation = checker.exact(title, self.equations[word], near)
+        self._ranges[word] = checker.total(title, [(1, equation), (1, total)], word.low, word.high)
+
+    def _long_sum(self, word: Word, value: Expression) -> Bound | None:
+        """The range of a sum of many words, if theirs suffice. Their bits would swamp a solver."""
+        terms = value.terms
+        if len(terms) < _LONG_SUM or word.hint.limits or any(len(x) > 1 for _, x in terms):
+            return None
+        ends = [sorted((k * x[0].low, k * x[0].high)) if x else [k, k] for k, x in terms]
+        low, high = map(sum, zip(*ends, strict=True))
+        if low < word.low or high > word.high:
+            return None
+        title = f"the terms of {self.name(word)} add up to its range"
+        (one,) = self._checker.bound("1 is 1", [Bound(_ONE, 1, 1)], [])
+        parts = [(k, self.range(x[0]) if x else one) for k, x in terms]
+        return self._checker.total(title, parts, low, high)
 
     def _limited(
         self, word: Word, value: Polynomial, premises: list[Fact], splits: Bits

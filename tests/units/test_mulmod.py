@@ -1,6 +1,5 @@
 """The unit `mulmod` and its block. Its bench runs in test_regress.py."""
 
-import re
 from pathlib import Path
 from random import Random
 
@@ -12,6 +11,10 @@ from proofs import Proof
 
 import congrua
 from congrua import ModularMultiplier, MulmodConfig
+from congrua.circuits import tiler
+from congrua.circuits.circuit import Circuit
+from congrua.circuits.gates import Multiply
+from congrua.circuits.words import Word
 from congrua.hw.base.registers import delay
 from congrua.sim.runner import Case, run_case
 from congrua.support import tools
@@ -90,11 +93,14 @@ def test_the_bundle_states_the_factor_and_passes_its_testbench(cli):
     assert congrua.load_config("c.toml").modulus == 2**255 - 19
 
 
-def test_a_negative_constant_fits_its_dsp(cli):
-    """Karatsuba's step makes one of this modulus's halves."""
-    cli("generate mulmod --modulus 6174657887462389873 --stages 6 --name m -o m")
-    widths = re.findall(r"\* (?:\$signed\()?(\d+)'h", Path("m/m.v").read_text())
-    assert max(map(int, widths)) == 18
+def test_a_negative_constant_fits_its_dsp():
+    """Karatsuba's step can make one, which Yosys would stretch over a second DSP."""
+    x, target = tiler.any_word("x", 17), MulmodConfig().tiler.target
+    product = tiler._tile(x, Word.constant(-109227)).added("product")
+    circuit = Circuit({"x": x}, {"y": product}, target)
+    (dsp,) = (gate for gate in circuit.gates if isinstance(gate, Multiply))
+    assert [word.low for word in dsp.operands if word.is_constant] == [109227]
+    assert circuit.evaluate(x=99999) == {"y": -109227 * 99999}
 
 
 def test_explore_compares_every_reduction_and_depth(cli):

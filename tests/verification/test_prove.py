@@ -58,6 +58,7 @@ def name(config):
         MulmodConfig(modulus=2**64 - 59, dsp="25x18", reduction="barrett", stages=2),
         MulmodConfig(modulus=15, dsp="none", reduction="table"),
         *(MulmodConfig(width=20, reduction=x) for x in ("divide", "montgomery", "barrett")),
+        MulmodConfig(width=18, reduction="barrett"),  # whose row of one bit is an AND gate
         FormulaConfig(expression="t = w*b; u = a + t; v = a - t", modulus=8380417),
         FormulaConfig(expression="y = x^7 + 11*x", modulus=BABY_BEAR, reduction="montgomery"),
         FormulaConfig(expression="d = det(A)", inputs="A=4x4", modulus=13),
