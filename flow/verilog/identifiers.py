@@ -72,12 +72,12 @@ def check_ports(names: Iterable[str]) -> None:
 
 
 def check_unused(name: str, verilog: str) -> None:
-    """Refuses a top module that has a port or a wire of its own name, as Verilator would."""
+    """Refuses a top module that has a port of its own name, as Verilator would."""
     top = re.search(rf"(?ms)^module {name}\b(.*?)^endmodule", verilog)
-    if top and re.search(rf"\b(input|output|wire|reg) (signed )?(\[[^]]*\] )?{name}\b", top[1]):
+    port = rf"\b(input|output) (wire |reg )?(signed )?(\[[^]]*\] )?{name}\b"
+    if top and re.search(port, top[1]):
         raise InputError(
-            f"{option('name')} {name!r} is also the name of one of its ports or wires: choose "
-            "another"
+            f"{option('name')} {name!r} is also the name of one of its ports: choose another"
         )
 
 

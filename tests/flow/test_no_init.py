@@ -12,6 +12,7 @@ from amaranth.lib.wiring import Component, In, Out
 import congrua
 from congrua import (
     BinaryConfig,
+    FormulaConfig,
     GaussConfig,
     InputError,
     LiftConfig,
@@ -30,6 +31,7 @@ QUICK = [
     (MacConfig(width=7, lanes=3, reducers=2, size=3), None),
     (RationalConfig(format="hyperbolic:30"), None),
     (MulmodConfig(modulus=3329), None),
+    (FormulaConfig(expression="y = a*b - 3", bits=6), None),
     (OnlineConfig(width=10), None),
     (SystolicConfig(rows=2, modulus=7), None),
     (GaussConfig(width=5, lanes=3, reducers=2, size=3), None),
