@@ -15,6 +15,7 @@ from amaranth.lib.wiring import Component
 from ... import __version__
 from ...constraints.devices import DeviceLike
 from ...families.family import Family
+from ...hw.base.bare import BareModule
 from ...hw.base.internals import port_direction
 from ...hw.base.ports import In
 from ...hw.base.reset import ActiveLowReset
@@ -42,8 +43,8 @@ _WAIVERS = {
     "UNUSEDSIGNAL": "every module takes `rst`, and some use only part of a word",
     "PROCASSINIT": "registers have power-up values, as an FPGA's do",
     "TIMESCALEMOD": "there are no delays here, so any timescale will do",
-    "SYMRSVDWORD": "a port may have a name that C++ reserves, which Verilator then changes",
 }
+_USERS_PORTS = {"SYMRSVDWORD": "a port may have a name that C++ reserves, which Verilator changes"}
 
 
 def default_name(config: Config) -> str:
@@ -124,7 +125,8 @@ def _shipped(
     top = ActiveLowReset(design) if options.active_low_reset else design
     sources = (sources_of if is_ours else _any_sources)(top, name, no_init=options.no_init)
     check_unused(name, sources.portable)
-    return with_headers(sources.for_family(options.family), origin, options.timescale)
+    waivers = _WAIVERS | _USERS_PORTS if isinstance(design, BareModule) else _WAIVERS
+    return with_headers(sources.for_family(options.family), origin, options.timescale, waivers)
 
 
 def _top_sources(config: Config, bus: str | None, *, checked: bool = False) -> Sources:
@@ -235,12 +237,16 @@ def _comment(text: str) -> str:
     return fill(text, 100, initial_indent="// ", subsequent_indent="// ") + "\n" if text else ""
 
 
-def with_headers(sources: Sources, origin: str, timescale: str | None = None) -> Sources:
-    ecp5 = sources.ecp5 and with_header(sources.ecp5, origin, timescale)
-    return Sources(with_header(sources.portable, origin, timescale), ecp5, sources.rams)
+def with_headers(
+    sources: Sources, origin: str, timescale: str | None = None, waivers: dict[str, str] = _WAIVERS
+) -> Sources:
+    ecp5 = sources.ecp5 and with_header(sources.ecp5, origin, timescale, waivers)
+    return Sources(with_header(sources.portable, origin, timescale, waivers), ecp5, sources.rams)
 
 
-def with_header(modules: str, origin: str, timescale: str | None = None) -> str:
+def with_header(
+    modules: str, origin: str, timescale: str | None = None, waivers: dict[str, str] = _WAIVERS
+) -> str:
     """Says where the file came from, and scopes its lint waivers and directives to it."""
     return "\n".join(
         [
@@ -250,7 +256,7 @@ def with_header(modules: str, origin: str, timescale: str | None = None) -> str:
             *([f"`timescale {timescale}"] if timescale else []),
             "`default_nettype none",
             "/* verilator lint_save */",
-            *(f"/* verilator lint_off {rule} */  // {why}" for rule, why in _WAIVERS.items()),
+            *(f"/* verilator lint_off {rule} */  // {why}" for rule, why in waivers.items()),
             "",
             modules,
             "/* verilator lint_restore */",

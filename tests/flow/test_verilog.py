@@ -77,7 +77,8 @@ def test_linters_are_silent(config, tmp_path):
 
 @each_unit
 def test_the_text_is_plain(config):
-    text = source(config)
+    """The one attribute is that which keeps an iCE40's DSP, and only Yosys sees it."""
+    text = source(config).replace("`ifdef YOSYS (* keep *) `endif", "")
     assert not re.search(r"always @\s*\(?\*|\(\*|\\|\.py\b|/(home|root|usr|tmp)\b", text)
     assert not re.search(r"\b_\d+_\b|\bport(_\d+)?\b", re.sub("//.*", "", text))
     assert text.count("lint_off") <= 4
