@@ -185,11 +185,15 @@ def test_examples(example, output, capsys):
 
 
 def test_pyright_resolves_the_package_and_its_types(tmp_path):
+    """The stub in api/ has relative imports, so its names are checked where it is installed."""
     subprocess.run(["make", "-s", "build/typed"], cwd=ROOT, check=True)
-    (probe := tmp_path / "probe.py").write_text("import congrua\nreveal_type(congrua.solve([]).x)")
+    lines = [f"reveal_type(congrua.{name})" for name in ["solve([]).x", *congrua.__all__]]
+    (probe := tmp_path / "probe.py").write_text("\n".join(["import congrua", *lines]))
     command = [sys.executable, "-m", "pyright", "--outputjson", "--pythonpath", sys.executable]
-    command += ["-p", ROOT, "api", "tests", "bench", "examples", probe]
+    command += ["-p", ROOT, "tests", "bench", "examples", probe]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     messages = [found["message"] for found in json.loads(done.stdout)["generalDiagnostics"]]
     assert [text for text in messages if 'Import "congrua' in text or 'Import ".' in text] == []
+    types = [text for text in messages if text.startswith('Type of "congrua.')]
+    assert (len(types), [text for text in types if text.endswith('"Unknown"')]) == (len(lines), [])
     assert 'Type of "congrua.solve([]).x" is "list[list[Fraction]] | None"' in messages
